@@ -1,0 +1,1 @@
+"""The patch model, and one folder per instrument."""

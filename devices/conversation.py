@@ -1,0 +1,108 @@
+"""Exchanges with an instrument, written as generators that do no I/O.
+
+A conversation yields steps and the engine carries them out. A time-out is thrown in as `TransferError` and a cancel as
+`Cancelled`; a conversation that has changed a setting catches `SyxdeckError`, yields what puts it back, and re-raises.
+"""
+
+from collections.abc import Callable, Generator, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
+
+from syxdeck.midi.errors import SyxdeckError
+
+T = TypeVar("T")
+
+
+class TransferError(SyxdeckError):
+    """The instrument was silent, refused, or sent something unusable."""
+
+
+class Garbled(TransferError):
+    """A reply was damaged on the way, so asking again may help."""
+
+
+class Cancelled(SyxdeckError):
+    """The user stopped the transfer."""
+
+
+class Unit(NamedTuple):
+    """One instrument of the rig, as a device module sees it."""
+
+    name: str = "the instrument"
+    #: From 1.
+    channel: int = 1
+    #: As the instrument's own menu shows it; see `Device.device_ids`.
+    device_id: int = 1
+    #: A value for each of `Device.options`.
+    options: Mapping[str, str] = MappingProxyType({})
+    #: The longest SysEx that the ports carry in both directions, or None for no limit.
+    max_sysex: int | None = None
+
+    def carries(self, size: int) -> bool:
+        return self.max_sysex is None or size <= self.max_sysex
+
+
+class Send(NamedTuple):
+    """One whole message, and the seconds of quiet that the instrument needs after it."""
+
+    message: bytes
+    gap: float = 0.0
+
+
+class Ask(NamedTuple):
+    """Send `request`, if any, and give back the first message that `match` accepts.
+
+    With a request, earlier input is forgotten first; without, messages that arrived since the last request count.
+    `timeout` is seconds of silence. `size` is the reply's length: a port that delivers only whole messages seems silent
+    for that long. An `optional` ask gives None instead of failing.
+    """
+
+    request: bytes | None
+    match: Callable[[bytes], bool]
+    size: int = 0
+    timeout: float = 2.0
+    optional: bool = False
+
+
+class Progress(NamedTuple):
+    done: int
+    total: int
+    text: str = ""
+
+
+class Warn(NamedTuple):
+    text: str
+
+
+class Prompt(NamedTuple):
+    """Wait until the user has done something on the instrument's panel."""
+
+    text: str
+
+
+Step = Send | Ask | Progress | Warn | Prompt
+Conversation = Generator[Step, Any, T]
+
+
+def ask_intact(ask: Ask, decode: Callable[[bytes], T], tries: int = 3) -> Conversation[T]:
+    """The decoded reply to a required `ask`, asking again while `decode` raises `Garbled`."""
+    for _ in range(tries - 1):
+        try:
+            return decode((yield ask))
+        except Garbled:
+            continue
+    return decode((yield ask))
+
+
+def sends_of(conversation: Conversation[Any]) -> list[Send]:
+    """What a conversation sends to an instrument that never answers: how a cue or a song prepares a patch ahead."""
+    sends: list[Send] = []
+    for step in conversation:
+        if isinstance(step, Send):
+            sends.append(step)
+        elif isinstance(step, Ask):
+            if not step.optional:
+                raise TransferError("This patch cannot be sent without a reply from the instrument.")
+            if step.request:
+                sends.append(Send(step.request))
+    return sends

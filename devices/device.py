@@ -1,0 +1,300 @@
+"""What an instrument module provides. Everything is pure: bytes in, bytes out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from syxdeck.devices.conversation import Conversation, Send, TransferError, Unit
+from syxdeck.devices.dump import Dump
+from syxdeck.devices.layout import Layout
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch, Placed
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.sysex import Payload, messages
+from syxdeck.midi.text import suggestion
+
+if TYPE_CHECKING:
+    from syxdeck.devices.figures import Figure
+    from syxdeck.devices.simulator import Simulator
+
+#: What a message can do beyond the edit buffer: overwrite `memory`, load `firmware`, or `reset` the instrument.
+Hazard = Literal["memory", "firmware", "reset"]
+
+
+class Kind(NamedTuple):
+    label: str
+    #: How many the instrument's memory holds; 0 where there is only an edit buffer.
+    slots: int = 0
+    #: Whether `backup` and `restore` reach those slots over MIDI.
+    backed_up: bool = True
+    #: Restored only when the user names this kind.
+    on_request: bool = False
+    #: Whether `fetch` works.
+    fetchable: bool = True
+    #: Whether `audition` works. Not for settings whose dump goes straight into memory.
+    auditionable: bool = True
+
+
+class Option(NamedTuple):
+    """A setting of one instrument in the rig, such as which part receives patches."""
+
+    label: str
+    default: str
+    choices: Sequence[str]
+
+
+class Edit(NamedTuple):
+    """The messages for one live edit."""
+
+    sends: Sequence[Send]
+    #: Waiting edits with the same key collapse to the newest. Empty means the parameter's id.
+    key: str = ""
+    #: Mode changes that must come first. They are left out while they were the last ones sent.
+    setup: Sequence[Send] = ()
+
+
+class NeedsPatch(SyxdeckError):
+    """This edit's message carries more than the one value, so the present patch must be known."""
+
+
+class Region(NamedTuple):
+    """Bytes of a message. Only `data` regions can be edited; `checksum` ones follow."""
+
+    start: int
+    end: int
+    label: str
+    part: Literal["frame", "data", "checksum"] = "frame"
+
+
+class Sound(NamedTuple):
+    """A sound that bank select and program change reach. MIDI values, from 0."""
+
+    bank: str
+    msb: int
+    lsb: int
+    program: int
+    name: str
+
+
+class Command(NamedTuple):
+    """A palette entry that talks to the instrument. Its result, which may have several lines, is shown."""
+
+    id: str
+    title: str
+    run: Callable[[Unit, str], Conversation[str | None]]
+    #: What to ask the user for; empty if it takes no argument.
+    argument: str = ""
+    #: It resets or overwrites something, so the user is asked first.
+    destructive: bool = False
+    unconfirmed: bool = False
+
+
+class Transform(NamedTuple):
+    """A palette entry that changes the patch in the editor. `run` gets the typed argument and the files it names."""
+
+    id: str
+    title: str
+    kind: str
+    run: Callable[[Patch, str, Sequence[bytes]], Patch]
+    argument: str = ""
+    #: The argument is one or more paths, which the front end reads.
+    takes_files: bool = False
+
+
+class Device(ABC):
+    """One instrument model. Creating it must be cheap: import the tables inside the methods that need them."""
+
+    id: str
+    #: Maker and model.
+    title: str
+    #: At most 8 letters, for lists.
+    short: str
+    #: The first is the default.
+    kinds: Mapping[str, Kind]
+    #: What to set on the panel before it talks MIDI.
+    hints: Sequence[str] = ()
+    #: The device numbers as its menu shows them, and the factory's.
+    device_ids = range(1, 17)
+    default_device_id = 1
+    options: Mapping[str, Option] = {}
+    #: The extension of its native files.
+    extension = ".syx"
+
+    def unit(
+        self, name: str = "the instrument", channel: int = 1, device_id: int | None = None, **options: str
+    ) -> Unit:
+        """A unit with this model's factory settings where none are given."""
+        defaults = {key: option.default for key, option in self.options.items()}
+        return Unit(name, channel, self.default_device_id if device_id is None else device_id, defaults | options)
+
+    def kind(self, name: str | None) -> str:
+        """`name` as one of `kinds`; the default kind for None."""
+        kind = next(iter(self.kinds)) if name is None else name.strip().lower()
+        if kind not in self.kinds:
+            known = ", ".join(self.kinds)
+            raise SyxdeckError(f"{self.title} has no kind {name!r}; it has {known}.{suggestion(kind, self.kinds)}")
+        return kind
+
+    # Patches
+
+    @abstractmethod
+    def layout(self, kind: str) -> Layout:
+        """Built on first use and then kept."""
+
+    @abstractmethod
+    def init_patch(self, kind: str) -> Patch: ...
+
+    def demo_patches(self) -> list[Patch]:
+        """Patches of our own, for the demo and the simulator."""
+        return []
+
+    def name(self, patch: Patch) -> str:
+        """Printable, without padding. A kind with no name gives its label."""
+        layout, blocks = self.layout(patch.kind), patch.data
+        letters = [param.text(param.read(blocks)) for id in layout.name_ids if (param := layout.find(blocks, id))]
+        return "".join(letters).strip() if letters else self.kinds[patch.kind].label
+
+    def rename(self, patch: Patch, name: str) -> Patch:
+        layout, blocks = self.layout(patch.kind), patch.data
+        letters = [param for id in layout.name_ids if (param := layout.find(blocks, id))]
+        if not letters:
+            raise SyxdeckError(f"This {self.short} {patch.kind} stores no name.")
+        if len(name) > len(letters):
+            raise SyxdeckError(f"{name!r} has {len(name)} letters; a {self.short} {patch.kind} holds {len(letters)}.")
+        for param, letter in zip(letters, name.ljust(len(letters)), strict=True):
+            raw = param.display.parse(letter, param.values)
+            if raw is None:
+                raise SyxdeckError(f"A {self.short} name cannot hold the letter {letter!r}.")
+            param.write(blocks, raw)
+        return patch.replacing(blocks)
+
+    def sound_key(self, patch: Patch) -> bytes:
+        """Equal for two patches of one kind exactly when they differ only in name and leftover bits."""
+        unheard = self.layout(patch.kind).unheard
+        return b"".join(
+            f"{name}:{len(data)}:".encode()
+            + (int.from_bytes(data, "little") & ~unheard.get(name, 0)).to_bytes(len(data), "little")
+            for name, data in sorted(patch.blocks)
+        )
+
+    def category(self, patch: Patch) -> str | None:
+        """The instrument's own category field, in words."""
+        return None
+
+    def keywords(self, patch: Patch) -> str:
+        """Words besides the name that should find this patch."""
+        return ""
+
+    def listed_name(self, patch: Patch, file_name: str, slot: int) -> str:
+        """What lists call a patch from this file and slot, for instruments whose own names say little."""
+        return self.name(patch)
+
+    def block_label(self, kind: str, block: str) -> str:
+        return block
+
+    def figures(self, patch: Patch, group: str) -> "list[Figure]":
+        """Drawings to show beside a group of parameters."""
+        return []
+
+    def sounds(self) -> Sequence[Sound]:
+        return ()
+
+    def references(self, patch: Patch) -> list[tuple[str, int]]:
+        """The (kind, slot) of the user memory that `patch` plays."""
+        return []
+
+    def relink(self, patch: Patch, kind: str, moves: Mapping[int, int]) -> Patch:
+        """`patch` after patches of `kind` moved from each old slot to a new one."""
+        return patch
+
+    # Files
+
+    @abstractmethod
+    def read(self, payload: Payload) -> list[Dump]:
+        """What is ours in a file, damaged or not. Raises only for a file that is surely ours and beyond reading."""
+
+    @abstractmethod
+    def write(self, placed: Sequence[Placed], unit: Unit) -> bytes:
+        """A well-formed native file. Patches with no slot take the edit-buffer form where there is one."""
+
+    def file_name(self, title: str) -> str:
+        """What to call a native file; `title` is already safe as a file name."""
+        return title + self.extension
+
+    def wire(self, patch: Patch, unit: Unit) -> list[bytes]:
+        """The messages that carry `patch`, for the inspector. Joined, they must `read` back."""
+        return messages(self.write([Placed(patch)], unit))
+
+    def regions(self, message: bytes) -> list[Region]:
+        """The parts of one of our messages, tiling it; empty for anyone else's."""
+        return []
+
+    def describe(self, message: bytes) -> str | None:
+        """One of our SysEx messages in words; None for anyone else's."""
+        return None
+
+    def describe_channel(self, message: bytes) -> str | None:
+        """What a channel message means to this instrument, where that is more than the MIDI standard says."""
+        return None
+
+    def describe_nrpn(self, msb: int, lsb: int, value: int) -> str | None:
+        """`value` is the data entry MSB."""
+        return None
+
+    def hazard(self, message: bytes) -> Hazard | None:
+        return None
+
+    # The instrument
+
+    def edit(self, unit: Unit, kind: str, param: Param, raw: int, patch: Patch | None) -> Edit | None:
+        """The live edit for one value, or None if it cannot be sent. `patch` holds the value already, if it is known.
+
+        Raises `NeedsPatch` when the message cannot be made without it.
+        """
+        return None
+
+    def heard(self, unit: Unit, message: bytes, patch: Patch) -> Patch | None:
+        """`patch` after a message from the instrument, or None if the message is not about it."""
+        return None
+
+    @abstractmethod
+    def audition(self, unit: Unit, patch: Patch) -> Conversation[None]:
+        """Put `patch` in the edit buffer. It never writes memory and never requires a reply."""
+
+    def select(self, unit: Unit, kind: str, slot: int) -> list[Send]:
+        """The messages that call up a slot of the instrument's memory."""
+        raise SyxdeckError(f"{self.title} cannot call up a {kind} by its slot.")
+
+    def detect(self, unit: Unit) -> Conversation[str | None]:
+        """The model's name if it answers. Only asks; changes nothing."""
+        yield from ()
+        return None
+
+    def fetch(self, unit: Unit, kind: str) -> Conversation[list[Patch]]:
+        """The edit buffer of `kind`, then any patches that belong with it."""
+        yield from ()
+        raise TransferError(f"{self.title} does not send a {kind} over MIDI.")
+
+    def backup(self, unit: Unit, wanted: Mapping[str, Collection[int]]) -> Conversation[list[Placed]]:
+        """At least these slots of these kinds, with the instrument left as it was found."""
+        yield from ()
+        raise TransferError(f"{self.title} does not send its memory over MIDI.")
+
+    def store(self, unit: Unit, placed: Sequence[Placed]) -> Conversation[None]:
+        """Write these slots and keep all others. The engine takes the safety copy first and reads back after."""
+        yield from ()
+        raise TransferError(f"{self.title} does not take its memory over MIDI.")
+
+    def stored_intact(self, sent: Patch, read: Patch) -> bool:
+        """Whether the read-back of a slot shows that `sent` arrived."""
+        layout = self.layout(sent.kind)
+        return layout.values(sent).items() <= layout.values(read).items()
+
+    def commands(self) -> Sequence[Command]:
+        return ()
+
+    def transforms(self) -> Sequence[Transform]:
+        return ()
+
+    @abstractmethod
+    def simulator(self, unit: Unit) -> "Simulator": ...

@@ -1,0 +1,1 @@
+"""The patch library: store, import, search, banks and export."""

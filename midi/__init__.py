@@ -1,0 +1,1 @@
+"""MIDI bytes: streams, files and ports. Nothing here knows an instrument."""
