@@ -1,0 +1,39 @@
+"""A stand-in for the keyboard, with the demo bank on its buttons. It obeys the unconfirmed messages too."""
+
+from syxdeck.devices.conversation import Unit
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.simulator import Simulator
+from syxdeck.devices.tyros3 import live, messages, presets
+from syxdeck.devices.tyros3.chunks import KIND
+from syxdeck.devices.tyros3.messages import Message
+from syxdeck.devices.tyros3.table import layout
+
+
+class TyrosSimulator(Simulator):
+    """Silent to an identity request and to any request for a dump, as the keyboard is."""
+
+    def __init__(self, unit: Unit) -> None:
+        self._unit = unit
+        self._buttons = dict(enumerate(presets.demos(), 1))
+        self._panel = self._buttons[1]
+
+    def receive(self, message: bytes) -> list[bytes]:
+        found = messages.parse(message)
+        if found is None:
+            return []
+        if found.form == "request" and (id := messages.xg_id(self._unit, found)):
+            return [messages.setting(self._unit, id, layout().get(self._panel, id))]
+        if found.form == "recall" and (registration := self._buttons.get(found.values[0] + 1)):
+            self._panel = self._panel.replacing(registration.data)
+            return [bytes(Message("recalled", found.values))]
+        self._panel = live.heard(self._unit, found, self._panel) or self._panel
+        return []
+
+    def buffer(self, kind: str) -> Patch | None:
+        return self._panel if kind == KIND else None
+
+    def memory(self) -> dict[tuple[str, int], Patch]:
+        return {(KIND, slot): patch for slot, patch in self._buttons.items()}
+
+    def wipe(self) -> None:
+        self._buttons = dict.fromkeys(self._buttons, presets.init())
