@@ -1,0 +1,190 @@
+"""Moog Minimoog Voyager."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from syxdeck.devices.conversation import Conversation, Send, Unit
+from syxdeck.devices.device import Command, Device, Edit, Hazard, Kind, NeedsPatch, Option, Region
+from syxdeck.devices.dump import Dump
+from syxdeck.devices.layout import Layout
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch, Placed
+from syxdeck.devices.voyager import sysex
+from syxdeck.devices.voyager.sysex import BLOCK, KIND
+from syxdeck.midi.sysex import Payload
+
+if TYPE_CHECKING:
+    from syxdeck.devices.figures import Figure
+    from syxdeck.devices.simulator import Simulator
+
+
+def _is_control_change(message: bytes) -> bool:
+    return len(message) == 3 and message[0] >> 4 == 0xB and message[1:].isascii()
+
+
+class Voyager(Device):
+    id = sysex.ID
+    title = "Moog Minimoog Voyager"
+    short = "Voyager"
+    kinds = {KIND: Kind("Preset", sysex.SLOTS)}
+    hints = (
+        "Turn on SysEx reception in the Master menu.",
+        "Its SysEx device ID (0 to 127) and MIDI channel must be the ones in the rig.",
+        "Editing the knobs live needs OS 2.0 or later.",
+        "Send it no RPN or NRPN: controllers 6 and 38 are the mod wheel amount.",
+    )
+    device_ids = range(128)
+    default_device_id = 0
+    options = {"bank": Option("Bank for backup, restore and program changes", "current", ("current", *sysex.BANKS))}
+
+    def layout(self, kind: str) -> Layout:
+        from syxdeck.devices.voyager.tables import layout
+
+        return layout()
+
+    def init_patch(self, kind: str) -> Patch:
+        from syxdeck.devices.voyager.presets import init_preset
+
+        return init_preset()
+
+    def demo_patches(self) -> list[Patch]:
+        from syxdeck.devices.voyager.presets import demo_presets
+
+        return demo_presets()
+
+    def name(self, patch: Patch) -> str:
+        return sysex.name_of(patch.data[BLOCK])
+
+    def rename(self, patch: Patch, name: str) -> Patch:
+        from syxdeck.devices.voyager.presets import renamed
+
+        return renamed(patch, name)
+
+    def sound_key(self, patch: Patch) -> bytes:
+        from syxdeck.devices.voyager.presets import full_length
+
+        return super().sound_key(sysex.preset(full_length(patch.data[BLOCK])))
+
+    def category(self, patch: Patch) -> str | None:
+        param = self.layout(KIND).param(None, "category")
+        raw = param.read(patch.data)
+        return param.text(raw) if raw else None
+
+    def block_label(self, kind: str, block: str) -> str:
+        return "Preset, unpacked"
+
+    def figures(self, patch: Patch, group: str) -> "list[Figure]":
+        from syxdeck.devices.voyager.explain import figures
+
+        return figures(patch, group)
+
+    def read(self, payload: Payload) -> list[Dump]:
+        data = payload.data
+        # The maker and model follow F0, or a MIDI file's length field of two or three bytes.
+        if not any(data.find(b"\x04\x01", start + 1, start + 6) > 0 for _, start, _ in payload.segments):
+            return []
+        from syxdeck.devices.voyager.reader import read
+
+        return read(data)
+
+    def write(self, placed: Sequence[Placed], unit: Unit) -> bytes:
+        from syxdeck.devices.voyager.writer import dumps
+
+        return b"".join(dumps(placed, unit))
+
+    def regions(self, message: bytes) -> list[Region]:
+        if (command := sysex.command_of(message)) is None:
+            return []
+        from syxdeck.devices.voyager.explain import regions
+
+        return regions(message, command)
+
+    def describe(self, message: bytes) -> str | None:
+        if (command := sysex.command_of(message)) is None:
+            return None
+        from syxdeck.devices.voyager.explain import describe
+
+        return describe(message, command)
+
+    def describe_channel(self, message: bytes) -> str | None:
+        from syxdeck.devices.voyager.controllers import describe
+
+        return describe(message[1], message[2]) if _is_control_change(message) else None
+
+    def hazard(self, message: bytes) -> Hazard | None:
+        command = sysex.command_of(message)
+        return (
+            "firmware" if command in sysex.ROM else "memory" if command in (sysex.ALL_PRESETS, sysex.SINGLE) else None
+        )
+
+    def edit(self, unit: Unit, kind: str, param: Param, raw: int, patch: Patch | None) -> Edit | None:
+        from syxdeck.devices.voyager.controllers import encode
+
+        if param.file_only:
+            return None
+        if param.live is not None:
+            return Edit([Send(message) for message in encode(unit.channel, param, raw)])
+        if patch is None:
+            raise NeedsPatch(f"{param.id} has no controller, so it is sent with the whole preset.")
+        return Edit([Send(self.write([Placed(self.layout(kind).set(patch, {param.id: raw}))], unit))], key="panel")
+
+    def heard(self, unit: Unit, message: bytes, patch: Patch) -> Patch | None:
+        if _is_control_change(message) and message[0] & 0x0F == unit.channel - 1:
+            from syxdeck.devices.voyager.controllers import apply
+
+            return apply(patch, message[1], message[2])
+        if sysex.command_of(message) == sysex.PANEL and message[3] == unit.device_id:
+            from syxdeck.devices.voyager.transfers import preset_in
+
+            data = preset_in(message, sysex.PANEL)
+            return sysex.preset(data) if data else None
+        return None
+
+    def audition(self, unit: Unit, patch: Patch) -> Conversation[None]:
+        # A panel dump, because a single-preset dump goes straight into its slot.
+        yield Send(self.write([Placed(patch)], unit))
+
+    def select(self, unit: Unit, kind: str, slot: int) -> list[Send]:
+        from syxdeck.devices.voyager import controllers, transfers, writer
+
+        messages = controllers.program_change(unit.channel, writer.check_slot(slot), transfers.rig_bank(unit))
+        return [Send(message) for message in messages]
+
+    def detect(self, unit: Unit) -> Conversation[str | None]:
+        from syxdeck.devices.voyager.transfers import detect
+
+        return self.title if (yield from detect(unit)) else None
+
+    def fetch(self, unit: Unit, kind: str) -> Conversation[list[Patch]]:
+        from syxdeck.devices.voyager.transfers import fetch_panel
+
+        return [(yield from fetch_panel(unit))]
+
+    def backup(self, unit: Unit, wanted: Mapping[str, Collection[int]]) -> Conversation[list[Placed]]:
+        from syxdeck.devices.voyager.transfers import backup
+
+        return backup(unit, wanted.get(KIND, ()))
+
+    def store(self, unit: Unit, placed: Sequence[Placed]) -> Conversation[None]:
+        from syxdeck.devices.voyager.transfers import store
+
+        return store(unit, placed)
+
+    def stored_intact(self, sent: Patch, read: Patch) -> bool:
+        layout = self.layout(KIND)
+        # The headphone level may be the knob's own, and a short dump lacks the last settings.
+        rows = [row for row in layout.active(sent) if not row.file_only and row.present(read.data)]
+        return all(row.read(sent.data) == row.read(read.data) for row in rows)
+
+    def commands(self) -> Sequence[Command]:
+        from syxdeck.devices.voyager.transfers import select_bank
+
+        return (Command("select-bank", "Select a bank", select_bank, argument="Bank, A to G"),)
+
+    def simulator(self, unit: Unit) -> "Simulator":
+        from syxdeck.devices.voyager.simulator import VoyagerSimulator
+
+        return VoyagerSimulator(unit)
+
+
+device = Voyager()
