@@ -99,7 +99,7 @@ def _rows(dialect: Dialect, owner: tuple[int, ...]) -> dict[int, tuple[Param, in
     from syxdeck.devices.ns5r.tables import drums, parts, system
 
     rows = (system.common_rows, parts.part_rows, drums.modify_rows)[len(owner)](*owner)
-    found = {}
+    found: dict[int, tuple[Param, int]] = {}
     for param in rows:
         if not (address := param.live):
             continue

@@ -28,11 +28,10 @@ def read(payload: Payload) -> list[Dump]:
 def _extent(data: bytes, segment: Segment, total: int) -> tuple[Sequence[int], int, list[str]]:
     """Where the packed data and checksum of a dump lie, where it ends, and what is wrong with its frame."""
     first, due = segment.start + HEADER_SIZE, segment.start + total - 1
-    if segment.end <= due and data[due : due + 1] == b"\xf7":
-        # A damaged byte, or an 8-bit checksum, can look like the end of the message.
-        body = data[first : due - 1]
-        if 0xF0 not in body and body.count(0xF7) <= 1:
-            return range(first, due), due + 1, []
+    # A damaged byte, or an 8-bit checksum, can look like the end of the message.
+    ends_in_place = segment.end <= due and data[due : due + 1] == b"\xf7"
+    if ends_in_place and data.find(0xF0, first, due - 1) < 0 and data.count(0xF7, first, due - 1) <= 1:
+        return range(first, due), due + 1, []
     closed = segment.kind == "message"
     places: Sequence[int] = range(first, segment.end - closed)
     faults = [] if closed else ["its end (F7) is missing"]

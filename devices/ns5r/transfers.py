@@ -98,12 +98,12 @@ def _try_mode(unit: Unit, mode: int) -> Conversation[bool]:
     return reply is None or reply[5] == Status.SUCCESS
 
 
-def _present_mode(unit: Unit) -> Conversation[int]:
+def present_mode(unit: Unit) -> Conversation[int | None]:
     def match(reply: bytes) -> bool:
         return protocol.command_of(reply, unit) == MODE and len(reply) == 7 and reply[5] < len(Mode)
 
     reply = yield Ask(message(unit, protocol.MODE_REQUEST), match, 7, _BRIEF, optional=True)
-    return Mode.MULTI if reply is None else int(reply[5])
+    return None if reply is None else int(reply[5])
 
 
 def requested(unit: Unit, request: int, command: int, size: int) -> Conversation[bytes]:
@@ -184,7 +184,8 @@ def _select_part_playing(unit: Unit, kind: str) -> Conversation[None]:
 
 def _left_as_found(unit: Unit, work: Conversation[T], *, disturbs: bool) -> Conversation[T]:
     """Run `work` in Multi mode, then go back to the mode, and if it `disturbs` them the multi and edit buffer."""
-    mode = yield from _present_mode(unit)
+    found = yield from present_mode(unit)
+    mode = Mode.MULTI if found is None else found
     edited: list[Patch] = []
     playing: list[Patch] = []
     try:

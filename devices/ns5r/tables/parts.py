@@ -32,6 +32,7 @@ CHANNEL_OFF = 32
 CHANNEL = Values(0, 32, Choice([*(f"{port}{channel}" for port in "AB" for channel in range(1, 17)), "Off"]))
 MODE = Values(0, 5, Choice(["Normal", "Drum", *(f"Modify drum {n}" for n in range(1, 5))]))
 FINE_TUNE = Values(-128, 127, Number(scale=0.1, decimals=1, unit="Hz", plus=True))
+POLY = Values(0, 1, Choice(["Mono", "Poly"]), 1)
 CONTROLLER = Values(0, 95)
 
 #: GS names a part's parameter by a page and a number, 40 px nn, written here as 0xpnn.
@@ -74,7 +75,7 @@ PAGES = {
         _row(0x01, (0x01, 0x02, None),  "bank_lsb",        "Bank LSB",        LEVEL),
         _row(0x02, (0x02, 0x03, 0x101), "program",         "Program",         PROGRAM),
         _row(0x03, (0x08, 0x04, 0x102), "channel",         "Channel",         CHANNEL),
-        _row(0x06, (0x09, 0x05, 0x113), "poly",            "Mono/poly",       Values(0, 1, Choice(["Mono", "Poly"]), 1)),
+        _row(0x06, (0x09, 0x05, 0x113), "poly",            "Mono/poly",       POLY),
         _row(0x07, (0x0A, 0x07, 0x115), "mode",            "Mode",            MODE),
         _row(0x08, (0x0B, 0x08, 0x116), "coarse_tune",     "Coarse tune",     TRANSPOSE),
         _row(0x09, (0x0C, 0x09, 0x117), "fine_tune",       "Fine tune",       FINE_TUNE),
