@@ -274,6 +274,6 @@ def layout() -> Layout:
             *(hidden(f"name_flag.{n}", "Name flag", at(byte, 7), "leftover") for n, byte in enumerate(name_bytes, 1)),
             hidden("cursor", "Display cursor", at(14, 0, 8), "leftover", 0x80),
             hidden("padding", "Padding", at(125, 0, 24), "leftover"),
-            *(hidden(f"unused.{byte}", "Not used", at(byte, bit, width), "reserved") for byte, bit, width in UNUSED),
+            *(hidden(f"unused.{place[0]}_{place[1]}", "Not used", at(*place), "reserved") for place in UNUSED),
         ]
     )
