@@ -183,13 +183,13 @@ def _select_part_playing(unit: Unit, kind: str) -> Conversation[None]:
 
 
 def _left_as_found(unit: Unit, work: Conversation[T], *, disturbs: bool) -> Conversation[T]:
-    """Run `work` in Multi mode, then go back to the mode, and if it `disturbs` them the multi and edit buffer."""
+    """Run `work` in Multi mode, then put back the mode and its edit buffer, and the multi if `work` disturbs it."""
     found = yield from present_mode(unit)
     mode = Mode.MULTI if found is None else found
     edited: list[Patch] = []
     playing: list[Patch] = []
     try:
-        if disturbs and mode > Mode.MULTI:
+        if mode > Mode.MULTI:
             edited.append((yield from _current(unit, next(kind for kind in FORMATS if FORMATS[kind].mode == mode))))
         yield from _try_mode(unit, Mode.MULTI)
         if disturbs:

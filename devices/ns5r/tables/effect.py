@@ -14,11 +14,11 @@ FIRST_TYPE_NUMBER = 4
 
 
 def _output_pan(raw: int) -> str:
-    return {0: "Off", 1: "R", 101: "L"}.get(raw) or (f"{raw - 1:02}:{101 - raw:02}" if raw < 101 else str(raw))
+    return {0: "Off", 1: "R", 101: "L"}.get(raw) or (f"{raw - 1:02}:{101 - raw:02}" if raw < 101 else f"#{raw}")
 
 
-#: Korg's table ends at 101; real dumps hold 102, whose meaning is unknown.
-OUTPUT_PAN = Values(0, 102, Computed(_output_pan))
+#: The 102 in a real dump is not a pan: its placement is Parallel 3, where this byte is the levels 6 and 6.
+OUTPUT_PAN = Values(0, 101, Computed(_output_pan))
 OUTPUT_LEVEL = Values(0, 9, default=9)
 PLACEMENT = Values(0, 3, Choice(["Serial", "Parallel 1", "Parallel 2", "Parallel 3"]), 3)
 #: One bit for each side. A parameter change switches both.
