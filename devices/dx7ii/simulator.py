@@ -1,0 +1,120 @@
+"""A DX7II made of its documents, with a RAM cartridge in its slot."""
+
+from syxdeck.devices.conversation import Unit
+from syxdeck.devices.dx7ii import demo, forms, initial, live
+from syxdeck.devices.dx7ii import formats as f
+from syxdeck.devices.dx7ii.writer import wire_number
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.simulator import Simulator
+
+_INTERNAL, _CARTRIDGE = 1, 2
+_BY_HALF = (f.VMEM, f.AMEM, f.FKSYC)
+_KINDS = {f.PCED: "performance", f.MCRYE: "tuning", f.SETUP: "system"}
+
+
+class DX7IISimulator(Simulator):
+    def __init__(self, unit: Unit) -> None:
+        setup = {"device_number": wire_number(unit), "receive_channel_a": unit.channel - 1}
+        self._buffers = initial.PATCHES | {"system": live.layout("system").set(initial.PATCHES["system"], setup)}
+        #: Memory protect is on after power-up, and is not the byte of that name in the set-up.
+        self.protect = _INTERNAL | _CARTRIDGE
+        self.operators_on = 0x3F
+        self.switches_pressed: list[int] = []
+        #: Without one, scalings and cartridge tunings are neither sent nor taken.
+        self.cartridge = True
+        self._previous: f.Format | None = None
+        self._stored = {f.FKSYC: [forms.FLAT_SCALING] * 64, f.MCRYC: [initial.INIT_TUNING] * f.MCRYC.groups}
+        self._fill(demo.voices(), demo.performances(), demo.tunings())
+        self._call_up(0)
+
+    def _fill(self, voices: list[Patch], performances: list[Patch], tunings: list[Patch]) -> None:
+        def padded(patches: list[Patch], kind: str, size: int) -> list[Patch]:
+            return patches + [initial.PATCHES[kind]] * (size - len(patches))
+
+        for format in (f.VMEM, f.AMEM):
+            self._stored[format] = [forms.part(voice.data, format.block) for voice in padded(voices, "voice", 64)]
+        self._stored[f.PMEM] = list(map(initial.record, padded(performances, "performance", f.BANK)))
+        for format, tuning in zip(f.USER_TUNINGS, padded(tunings, "tuning", 2), strict=True):
+            self._stored[format] = [initial.record(tuning)]
+
+    def wipe(self) -> None:
+        self._fill([], [], [])
+
+    def memory(self) -> dict[tuple[str, int], Patch]:
+        voices = zip(self._stored[f.VMEM], self._stored[f.AMEM], strict=True)
+        tunings = self._stored[f.USER1] + self._stored[f.USER2]
+        contents = {
+            "voice": [{"vmem": vmem, "amem": amem} for vmem, amem in voices],
+            "performance": [{"performance": record} for record in self._stored[f.PMEM]],
+            "tuning": [{"tuning": record} for record in tunings],
+            "system": [{"system": self._setup}],
+        }
+        return {(kind, n): Patch.of(f.ID, kind, b) for kind, all in contents.items() for n, b in enumerate(all, 1)}
+
+    def buffer(self, kind: str) -> Patch | None:
+        if kind == "system":
+            return live.layout(kind).set(self._buffers[kind], {"memory_protect": self.protect})
+        return self._buffers.get(kind)
+
+    @property
+    def _setup(self) -> bytes:
+        return initial.record(self._buffers["system"])
+
+    def receive(self, message: bytes) -> list[bytes]:
+        if len(message) == 2 and message[0] == 0xC0 + self._setup[2] and message[1] < 64:
+            self._call_up(message[1])
+        if len(message) < 5 or not message.startswith(b"\xf0\x43") or not self._setup[f.SYSTEM_SYSEX]:
+            return []
+        number, format = self._setup[f.SYSTEM_NUMBER], f.format_of(message)
+        if message[2] & 0x0F != number:
+            return []
+        previous, self._previous = self._previous, None
+        if format is None:
+            self._change(number, message)
+        elif format in (f.FKSYC, f.MCRYC) and not self.cartridge:
+            pass
+        elif message == format.request(number):
+            return [format.message(number, self._records(format))]
+        elif records := f.records_of(format, message):
+            self._take(format, records, previous)
+            self._previous = format
+        return []
+
+    def _call_up(self, index: int) -> None:
+        stored = {format.block: self._stored[format][index] for format in _BY_HALF}
+        blocks = {block: forms.part(stored, block) for block in ("vced", "aced", "scaling")}
+        self._buffers["voice"] = Patch.of(f.ID, "voice", blocks)
+
+    def _records(self, format: f.Format) -> list[bytes]:
+        if not format.writes_memory or format is f.SETUP:
+            return [self._buffers[_KINDS.get(format, "voice")].data[format.block]]
+        first = f.BANK * (self._setup[f.SYSTEM_BLOCKS] & 1)
+        return self._stored[format][first : first + f.BANK] if format in _BY_HALF else self._stored[format]
+
+    def _take(self, format: f.Format, records: list[bytes], previous: f.Format | None) -> None:
+        if format.writes_memory and self.protect & (_CARTRIDGE if format in (f.FKSYC, f.MCRYC) else _INTERNAL):
+            return
+        if not format.writes_memory or format is f.SETUP:
+            kind, blocks = _KINDS.get(format, "voice"), {format.block: records[0]}
+            if format is f.VCED and previous is not f.ACED:
+                blocks["aced"] = forms.part(blocks, "aced")
+            self._buffers[kind] = self._buffers[kind].replacing(blocks)
+            return
+        first = f.BANK * (self._setup[f.SYSTEM_BLOCKS + 1] & 1) if format in _BY_HALF else 0
+        self._stored[format][first : first + len(records)] = records
+        if format is f.VMEM and previous is not f.AMEM:
+            self._stored[f.AMEM][first : first + f.BANK] = [forms.part({"vmem": vmem}, "amem") for vmem in records]
+
+    def _change(self, number: int, message: bytes) -> None:
+        if len(message) == 7 and message == f.change(number, *message[3:6]):
+            group, parameter, value = message[3:6]
+            if (group, parameter) == (f.PERFORMANCE, f.PROTECT):
+                self.protect = value & 3
+                return
+            if (group, parameter) == (f.VOICE_HIGH, f.OPERATORS_ON):
+                self.operators_on = value & 0x3F
+            elif group == f.SWITCH and value:
+                self.switches_pressed.append(parameter)
+        if decoded := live.decode(message):
+            kind = decoded[0]
+            self._buffers[kind] = live.heard(number, message, self._buffers[kind]) or self._buffers[kind]
