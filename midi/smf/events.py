@@ -24,7 +24,9 @@ class _Packets:
 
 
 class TrackReader:
-    def __init__(self, data: bytes, start: int, end: int) -> None:
+    def __init__(self, data: bytes, start: int, end: int, room: int) -> None:
+        #: How many more events the file may hold. Reading stops when it is below 0.
+        self.room = room
         self._data, self._position, self._end = data, start, end
         self._events: list[Event] = []
         self._open: _Packets | None = None
@@ -33,13 +35,9 @@ class TrackReader:
         self._tick = 0
         self._running = 0
 
-    def read(self, room: int) -> Track:
-        """The track, or its first events once they number more than `room`."""
+    def read(self) -> Track:
         ended = False
-        # Counts packets too, which join into fewer events.
-        for _ in range(4 * room + 2):
-            if ended or self._position >= self._end or len(self._events) > room:
-                break
+        while not ended and self._position < self._end and self.room >= 0:
             position, tick = self._position, self._tick
             try:
                 ended = self._read_event()
@@ -47,8 +45,7 @@ class TrackReader:
                 self._position, self._tick = position, tick
                 self._warn(f"{error}; its last {self._end - position:,} bytes are kept but not played")
                 break
-        else:
-            self._warn("has too many SysEx packets; the rest is kept but not played")
+            self.room -= not ended
         self._close_sysex()
         tail = self._data[self._position : self._end]
         if ended and tail.strip(b"\0\x1a"):
@@ -135,6 +132,8 @@ class TrackReader:
         start = self._position
         # A dump that is cut short still holds whole patches.
         body = self._take(min(length, self._end - start))
+        # One event may hold any number of messages.
+        self.room -= body.count(0xF0)
         if status == 0xF7:
             goes_on = self._open is not None and (not body or body[0] < 0x80 or body[0] == 0xF7)
             if not goes_on and 0xF0 not in body:
@@ -154,7 +153,7 @@ class TrackReader:
 
     def _close_sysex(self) -> None:
         """Turn the collected packets into one event for each message in them."""
-        if self._open is None:
+        if self._open is None or self.room < 0:
             return
         index, pieces = self._open.index, self._open.pieces[::-1]
         self._open = None

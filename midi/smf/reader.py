@@ -87,9 +87,8 @@ def _read_chunks(song: MidiFile, data: bytes, position: int, end: int) -> None:
             if stop != stated:
                 fault = "is cut short" if stated is None and stop == end else "states a wrong length"
                 song.warnings.append(f"{label} {fault}; it is read as far as it goes.")
-        reader = TrackReader(data, position + 8, stop)
-        track = reader.read(room)
-        room -= len(track.events)
+        reader = TrackReader(data, position + 8, stop, room)
+        track, room = reader.read(), reader.room
         if room < 0:
             raise SyxdeckError(f"The MIDI file has more than {MAX_EVENTS:,} events, which is the limit. Split it.")
         track.stored = StoredTrack(tuple(track.events), track.end, track.tail, data[position:stop])

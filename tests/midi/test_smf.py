@@ -181,6 +181,8 @@ def test_the_event_limit_counts_all_tracks(monkeypatch):
     assert smf.read(midi_file(QUARTER + END, QUARTER + END)).notes == 2
     with pytest.raises(SyxdeckError, match="more than 4 events"):
         smf.read(midi_file(QUARTER + END, QUARTER * 2 + END))
+    with pytest.raises(SyxdeckError, match="more than 4 events"):
+        smf.read(midi_file("00 f00e 43f7" + "f043f7" * 4 + END))
 
 
 def test_random_damage_never_crashes_and_plays_only_well_formed_messages():
