@@ -11,7 +11,7 @@ from syxdeck.devices.dx7ii.writer import wire_number
 from syxdeck.devices.patch import Patch
 from syxdeck.midi.errors import SyxdeckError
 
-_PROTECTION = {"off": 0, "internal": 1, "cartridge": 2, "on": 3, "both": 3}
+_PROTECTION = {"off": 0, "internal": f.INTERNAL, "cartridge": f.CARTRIDGE, "on": f.PROTECTED}
 _KEY_PRESS = 0.05
 
 

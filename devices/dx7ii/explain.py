@@ -30,7 +30,7 @@ def _dump_format(message: bytes) -> f.Format | None:
     format = f.format_of(message)
     if format is None or message[2] >> 4:
         return None
-    counted = message[4:6] == bytes(divmod(format.count, 128))
+    counted = message[4:6] == bytes(divmod(format.byte_count, 128))
     return format if format.name or counted or abs(len(message) - format.length) <= 1 else None
 
 
@@ -79,11 +79,11 @@ def hazard(message: bytes) -> Hazard | None:
 def regions(message: bytes) -> list[Region]:
     format, end = _dump_format(message), len(message) - 1
     found = [Region(0, 1, "Start of SysEx"), Region(1, 2, "Yamaha"), Region(2, 3, "Message type and device number")]
-    if format and end > 4 and (end - 4) % (format.count + 3) == 0:
+    if format and end > 4 and (end - 4) % (format.byte_count + 3) == 0:
         found.append(Region(3, 4, "Format"))
         packing = ", two letters a byte" if format.block == "scaling" else ""
-        for start in range(4, end, format.count + 3):
-            data, checksum = start + 2 + len(format.name), start + 2 + format.count
+        for start in range(4, end, format.byte_count + 3):
+            data, checksum = start + 2 + len(format.name), start + 2 + format.byte_count
             found.append(Region(start, start + 2, "Byte count"))
             found += [Region(start + 2, data, "Format name")] if format.name else []
             found.append(Region(data, checksum, format.title.capitalize() + packing, "data"))

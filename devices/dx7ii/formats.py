@@ -14,6 +14,9 @@ RESET, TUNING_KEY, SCALING_LEVEL = 0x5A, 0x7E, 0x7F
 TRANSMIT_BLOCK, RECEIVE_BLOCK, PROTECT = 0x4C, 0x4D, 0x53
 LAST_SWITCH = 45
 
+# The bits of memory protect.
+INTERNAL, CARTRIDGE, PROTECTED = 1, 2, 3
+
 # Bytes of the system set-up.
 SYSTEM_BLOCKS, SYSTEM_NUMBER, SYSTEM_SYSEX, SYSTEM_PROTECT = 12, 14, 15, 19
 
@@ -45,14 +48,14 @@ class Format(NamedTuple):
     writes_memory: bool = False
 
     @property
-    def count(self) -> int:
-        """The byte count of one group."""
+    def byte_count(self) -> int:
+        """Of one group."""
         return len(self.name) + self.size * self.records
 
     @property
     def length(self) -> int:
         """Of the whole message."""
-        return 5 + self.groups * (self.count + 3)
+        return 5 + self.groups * (self.byte_count + 3)
 
     def request(self, number: int) -> bytes:
         return bytes((0xF0, 0x43, 0x20 | number, self.code, *self.name, 0xF7))
@@ -109,11 +112,11 @@ def format_of(message: bytes) -> Format | None:
 
 def records_of(format: Format, message: bytes) -> list[bytes] | None:
     """The records of a flawless message; None if its length, counts, names or checksums are wrong."""
-    step = format.count + 3
+    step = format.byte_count + 3
     whole = len(message) == format.length or (format is MCRYC and (len(message) - 5) % step == 0)
     if not whole or message[-1] != 0xF7 or not message[1:-1].isascii():
         return None
-    head, records = bytes(divmod(format.count, 128)) + format.name, []
+    head, records = bytes(divmod(format.byte_count, 128)) + format.name, []
     for start in range(4, len(message) - 1, step):
         if not message.startswith(head, start) or checksum(message[start + 2 : start + step]):
             return None

@@ -144,7 +144,7 @@ def uses_scaling(blocks: Blocks) -> bool:
 
 
 def text(letters: bytes) -> str:
-    return charmap_decode(letters, None, _FONT)[0].strip()  # type: ignore[arg-type]  # it takes a string as its table
+    return charmap_decode(letters, None, _FONT)[0].strip()
 
 
 def memory_key(blocks: Blocks) -> bytes:

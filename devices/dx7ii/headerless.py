@@ -22,6 +22,7 @@ _SHAPES = {
 _PADDING = b"\x00\x1a\x20\xe5\xff"
 _LONGEST_HEADER = 512
 _SAMPLE = 64
+_CLEAR_LEAD = 6
 # Text breaks at least 12 limits of a voice, and real voices seldom break more than two.
 _BROKEN_LIMITS = 3
 
@@ -44,7 +45,12 @@ def _count(data: bytes, start: int, block: str) -> int:
     count = min(whole, -((start - unpadded) // size))
     places = range(start, start + count * size, size)[:: count // _SAMPLE + 1] if count > 0 else range(0)
     records = [data[at : at + size] for at in places if any(data[at : at + size - 10])]
-    if not records or 2 * sum(_is_voice(record, block) for record in records) <= len(records):
+    lead = 0
+    for record in records:
+        lead += 1 if _is_voice(record, block) else -1
+        if lead == _CLEAR_LEAD:
+            break
+    if lead <= 0:
         return 0
     # Zeros that fill up a bank are its empty slots.
     banks = -(-count // BANK) * BANK

@@ -68,11 +68,17 @@ def _octaves(line: Line) -> float:
     raise _refusal(line, ".scl", "a pitch such as 701.955 or 3/2")
 
 
+def _is_described(lines: list[Line]) -> bool:
+    """The description may be blank, so that the count comes first, or may itself be a number."""
+    if len(lines) < 2 or not _WHOLE.fullmatch(lines[0][1].partition("!")[0].strip()):
+        return True
+    second = _WHOLE.match(lines[1][1])
+    return second is not None and (int(second[0]) == len(lines) - 2 or lines[0][1] != str(len(lines) - 1))
+
+
 def _scale(lines: list[Line]) -> list[float]:
     """Each degree after the first in octaves; the last is the interval at which the scale repeats."""
-    # The description may be blank, and then the count is the first line.
-    if not (lines and lines[0][1] == str(len(lines) - 1)):
-        lines = lines[1:]
+    lines = lines[1:] if _is_described(lines) else lines
     if not lines:
         raise SyxdeckError("This is not a Scala scale: it needs a description, the number of notes and their pitches.")
     count = _whole(lines[0], ".scl", "the number of notes", low=1)

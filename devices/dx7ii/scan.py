@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from syxdeck.devices.dx7ii.formats import BY_CODE, BY_NAME, MCRYC, SETUP, SEVEN_BITS, Format, checksum
+from syxdeck.devices.dx7ii.formats import BY_CODE, BY_NAME, MCRYC, SETUP, SEVEN_BITS, VMEM, Format, checksum
 from syxdeck.midi.text import counted
 
 # Dumps cut out of a MIDI file may keep that file's two length bytes after the F0.
@@ -17,6 +17,9 @@ _HEADER = re.compile(
 _EDGE = re.compile(rb"[\xf0\xf7]")
 _REAL_TIME = b"\xf8\xfe"
 _SPEC_SETUP_COUNT = 112
+# One bank in ten gives 4,096 as the bytes 10 00.
+_COMMON_WRONG_COUNT = 0x10 << 7
+_NO_CHECKSUM = "has no checksum"
 
 
 class Select(NamedTuple):
@@ -68,11 +71,12 @@ def _measure(data: bytes, header: re.Match[bytes], limit: int) -> Found | None:
     count = data[first - 2] << 7 | data[first - 1]
     faults = ["has a MIDI file's length bytes after its F0"] if header["length"] else []
     # Yamaha's document gives the set-up 17 bytes more than real ones have.
-    size = count if format is SETUP and count == _SPEC_SETUP_COUNT else format.count
+    size = count if format is SETUP and count == _SPEC_SETUP_COUNT else format.byte_count
     groups, end, fault = _groups(data, format, first, size, limit)
     if count != size:
-        # With neither the right count nor the right length, it is another instrument's use of this format number.
-        if fault and not format.name and not groups[0].checksum and (data[first - 2], count & 0x7F) != (size >> 8, 0):
+        # Any binary file may hold these few bytes, and other instruments use the same format numbers.
+        framed = fault in ("", _NO_CHECKSUM) and (header.start() == 0 or groups[0].bytes_in(data).isascii())
+        if not (framed or format.name or (format is VMEM and count == _COMMON_WRONG_COUNT)):
             return None
         faults.append(f"gives its byte count as {count:,}, not {size:,}")
     records: list[bytes] = []
@@ -82,14 +86,14 @@ def _measure(data: bytes, header: re.Match[bytes], limit: int) -> Found | None:
         clean = body if body.isascii() else body.translate(SEVEN_BITS)
         high_bytes += clean is not body
         bad_sums += group.checksum is not None and data[group.checksum] != checksum(clean)
-        starts = range(len(format.name), min(len(body), format.count) - format.size + 1, format.size)
+        starts = range(len(format.name), min(len(body), format.byte_count) - format.size + 1, format.size)
         records += [format.decode(body[at : at + format.size]) for at in starts]
     expected = format.records * (len(groups) if format is MCRYC else format.groups)
     if len(records) < expected:
         lost = f"{expected - len(records)} of {expected} lost" if expected > 1 else "it is lost"
-        fault = f"is cut short: {lost}"
+        fault = f"is cut short after {end - header.start():,} bytes: {lost}"
     faults += [fault] if fault else []
-    faults += ["has data bytes over 7F; their top bit is ignored"] if high_bytes else []
+    faults += ["has data bytes over 7F; their top bit is ignored"] if high_bytes and records else []
     faults += ["has a wrong checksum"] if bad_sums else []
     return Found(format, header["number"][0], header.start(), end, groups, records, faults)
 
@@ -116,7 +120,7 @@ def _last_group(data: bytes, first: int, size: int, limit: int) -> tuple[Group, 
         if tail[1:] == b"\xf7":
             return Group(whole, stop), stop + 2, ""
         if tail[:1] == b"\xf7":
-            return Group(whole, None), stop + 1, "has no checksum"
+            return Group(whole, None), stop + 1, _NO_CHECKSUM
     if close < stop:
         return Group(range(first, close), None), close + closed, "is cut short"
     if close == stop:

@@ -7,7 +7,6 @@ from syxdeck.devices.dx7ii.writer import wire_number
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.simulator import Simulator
 
-_INTERNAL, _CARTRIDGE = 1, 2
 _BY_HALF = (f.VMEM, f.AMEM, f.FKSYC)
 _KINDS = {f.PCED: "performance", f.MCRYE: "tuning", f.SETUP: "system"}
 
@@ -17,7 +16,7 @@ class DX7IISimulator(Simulator):
         setup = {"device_number": wire_number(unit), "receive_channel_a": unit.channel - 1}
         self._buffers = initial.PATCHES | {"system": live.layout("system").set(initial.PATCHES["system"], setup)}
         #: Memory protect is on after power-up, and is not the byte of that name in the set-up.
-        self.protect = _INTERNAL | _CARTRIDGE
+        self.protect = f.PROTECTED
         self.operators_on = 0x3F
         self.switches_pressed: list[int] = []
         #: Without one, scalings and cartridge tunings are neither sent nor taken.
@@ -92,7 +91,7 @@ class DX7IISimulator(Simulator):
         return self._stored[format][first : first + f.BANK] if format in _BY_HALF else self._stored[format]
 
     def _take(self, format: f.Format, records: list[bytes], previous: f.Format | None) -> None:
-        if format.writes_memory and self.protect & (_CARTRIDGE if format in (f.FKSYC, f.MCRYC) else _INTERNAL):
+        if format.writes_memory and self.protect & (f.CARTRIDGE if format in (f.FKSYC, f.MCRYC) else f.INTERNAL):
             return
         if not format.writes_memory or format is f.SETUP:
             kind, blocks = _KINDS.get(format, "voice"), {format.block: records[0]}

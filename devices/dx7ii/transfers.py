@@ -24,7 +24,7 @@ from syxdeck.midi.errors import SyxdeckError
 AFTER_EDIT_BUFFER = 0.05
 AFTER_BLOCK_CHANGE = 0.5
 AFTER_MEMORY = 0.5
-_BRIEFLY = 0.5
+_BRIEFLY, _PATIENTLY = 0.5, 1.5
 _TRIES = 3
 _SLOTS = {"voice": 64, "performance": 32, "tuning": CARTRIDGE_TUNINGS[-1], "system": 1}
 _TX802_SETUP = f.Format("TX802 system set-up", 0x7E, b"LM  8952S ", "", 263)
@@ -112,10 +112,11 @@ class _Visit:
         self.unit, self.number = unit, wire_number(unit)
         self.done, self.steps = 0, steps
         self.with_scalings = unit.options.get("scalings") == "restore"
-        #: None until it is read, and for a model that does not send it.
         self.setup: bytes | None = None
+        #: It sent no DX7II set-up, so it is another model, such as a TX802.
+        self.relative = False
         self.half: int | None = None
-        self.unprotected = False
+        self.protect = f.PROTECTED
 
     def progress(self, text: str) -> Progress:
         self.done += 1
@@ -132,9 +133,9 @@ class _Visit:
 
     def put_back(self) -> Conversation[None]:
         yield from self.put_blocks_back()
-        if self.unprotected:
+        if self.protect != f.PROTECTED:
             # Its state cannot be read, so it is left as at power-up.
-            yield Send(f.change(self.number, f.PERFORMANCE, f.PROTECT, 3))
+            yield Send(f.change(self.number, f.PERFORMANCE, f.PROTECT, f.PROTECTED))
 
     def put_blocks_back(self) -> Conversation[None]:
         if self.half is not None:
@@ -145,28 +146,34 @@ class _Visit:
 
     def choose(self, half: int) -> Conversation[None]:
         """The TX802 has only the receive block, and uses it both ways."""
-        if self.half is None and self.setup is None:
-            records = yield from _offer(self.unit, f.SETUP, 1.0)
-            self.setup = records[0] if records else None
+        if self.setup is None and not self.relative:
+            records = (yield from _offer(self.unit, f.SETUP)) or (yield from _offer(self.unit, f.SETUP, _PATIENTLY))
+            self.setup, self.relative = records[0] if records else None, not records
         self.half = half
         yield Send(f.change(self.number, f.PERFORMANCE, f.TRANSMIT_BLOCK, half))
         yield Send(f.select_half(self.number, half), AFTER_BLOCK_CHANGE)
 
     def write(self, message: bytes, gap: float = AFTER_MEMORY) -> Conversation[None]:
-        if not self.unprotected and self.unit.options.get("protect") != "leave":
-            self.unprotected = True
-            cartridge = self.with_scalings or f.format_of(message) is f.MCRYC
-            yield Send(f.change(self.number, f.PERFORMANCE, f.PROTECT, 0 if cartridge else 2), AFTER_EDIT_BUFFER)
+        guard = f.CARTRIDGE if f.format_of(message) in (f.FKSYC, f.MCRYC) else f.INTERNAL
+        if self.protect & guard and self.unit.options.get("protect") != "leave":
+            self.protect &= ~guard
+            yield Send(f.change(self.number, f.PERFORMANCE, f.PROTECT, self.protect), AFTER_EDIT_BUFFER)
         yield Send(message, gap)
+
+    def read(self, format: f.Format) -> Conversation[list[bytes]]:
+        """A DX7II must answer. A relative gives what it has, with a warning for the rest."""
+        if not self.relative:
+            return (yield from _require(self.unit, format))
+        records = yield from _offer(self.unit, format, _PATIENTLY)
+        if records is None:
+            yield Warn(f"{self.unit.name} did not send its {format.title}, so that part was not read.")
+        return records or []
 
     def read_voices(self) -> Conversation[Voices]:
         voices = [{"vmem": record} for record in (yield from _require(self.unit, f.VMEM))]
-        # Whatever sent a DX7II set-up has supplements, and losing them quietly would spoil the copy.
-        supplements = yield from (_require(self.unit, f.AMEM) if self.setup else _offer(self.unit, f.AMEM, 2.0))
-        if supplements is None:
-            yield Warn(f"{self.unit.name} did not send the supplements, so these are plain DX7 voices.")
-            return voices
-        return [voice | {"amem": record} for voice, record in zip(voices, supplements, strict=True)]
+        if supplements := (yield from self.read(f.AMEM)):
+            return [voice | {"amem": record} for voice, record in zip(voices, supplements, strict=True)]
+        return voices
 
     def add_scalings(self, voices: Voices) -> Conversation[Voices]:
         if not self.with_scalings and not any(map(forms.scaled_rows, voices)):
@@ -174,7 +181,7 @@ class _Visit:
         if not self.unit.carries(f.FKSYC.length):
             yield Warn(f"{_too_long(self.unit, f.FKSYC)}, so it is left out. Use a raw: port to include it.")
             return voices
-        scalings = yield from _offer(self.unit, f.FKSYC, 2.0)
+        scalings = yield from _offer(self.unit, f.FKSYC, _PATIENTLY)
         if scalings is None:
             yield Warn(f"{self.unit.name} did not send its fractional scalings. They are kept on a cartridge.")
             return voices
@@ -217,36 +224,28 @@ def backup(unit: Unit, wanted: Mapping[str, Collection[int]]) -> Conversation[li
 
 
 def _read_memory(visit: _Visit, wanted: Mapping[str, Collection[int]], placed: list[Placed]) -> Conversation[None]:
-    unit = visit.unit
     for half in _halves(wanted.get("voice", ())):
         yield visit.progress(_voices_text(half))
         yield from visit.choose(half)
         voices = yield from visit.add_scalings((yield from visit.read_voices()))
         placed += [Placed(Patch.of(f.ID, "voice", v), slot) for slot, v in enumerate(voices, f.BANK * half + 1)]
     yield from visit.put_blocks_back()
-    if visit.setup is None and placed and not wanted.keys() <= {"voice"}:
-        # A TX802 or TX7 has none of the rest. A DX7II whose first reply was lost answers this time.
-        records = yield from _offer(unit, f.SETUP, 2.0)
-        if records is None:
-            yield Warn(f"{unit.name} sent no DX7II set-up, so only its voices were read.")
-            return
-        if not all(forms.has_supplement(patch.data) for patch, _ in placed):
-            raise TransferError(f"Replies from {unit.name} were lost. Check the MIDI cable and try again.")
     if wanted.get("performance"):
         yield visit.progress("Performances")
-        records = yield from _require(unit, f.PMEM)
+        records = yield from visit.read(f.PMEM)
         placed += [Placed(_patch("performance", record), slot) for slot, record in enumerate(records, 1)]
     if tunings := wanted.get("tuning"):
         yield visit.progress("Micro tunings")
         for slot, format in enumerate(f.USER_TUNINGS, 1):
             if slot in tunings:
-                placed.append(Placed(_patch("tuning", (yield from _require(unit, format))[0]), slot))
+                placed += [Placed(_patch("tuning", record), slot) for record in (yield from visit.read(format))]
         if max(tunings) in CARTRIDGE_TUNINGS:
             records = yield from visit.read_cartridge_tunings()
             placed += [Placed(_patch("tuning", r), slot) for slot, r in zip(CARTRIDGE_TUNINGS, records, strict=True)]
     if wanted.get("system"):
         yield visit.progress("System set-up")
-        placed.append(Placed(_patch("system", visit.setup or (yield from _require(unit, f.SETUP))[0]), 1))
+        records = [visit.setup] if visit.setup else (yield from visit.read(f.SETUP))
+        placed += [Placed(_patch("system", record), 1) for record in records]
 
 
 def store(unit: Unit, placed: Sequence[Placed]) -> Conversation[None]:
@@ -286,7 +285,6 @@ def _write_memory(visit: _Visit, slots: Mapping[str, Mapping[int, Patch]]) -> Co
         yield visit.progress("Micro tunings")
         if max(tunings) in CARTRIDGE_TUNINGS:
             kept = yield from visit.read_cartridge_tunings()
-            visit.unprotected = False
             yield from visit.write(f.MCRYC.message(number, _merged(tunings, CARTRIDGE_TUNINGS, kept)))
         for slot, format in enumerate(f.USER_TUNINGS, 1):
             if slot in tunings:
@@ -310,7 +308,7 @@ def _write_half(visit: _Visit, ours: Mapping[int, dict[str, bytes]]) -> Conversa
     kept = (yield from visit.read_voices()) if len(ours) < f.BANK else []
     voices = [ours[index] if index in ours else kept[index] for index in range(f.BANK)]
     if visit.with_scalings and any(map(forms.uses_scaling, ours.values())):
-        cartridge = yield from _offer(unit, f.FKSYC, 2.0)
+        cartridge = yield from _offer(unit, f.FKSYC, _PATIENTLY)
         if cartridge is None:
             raise TransferError(f"{unit.name} did not send its scalings. Insert a cartridge formatted for them.")
         scalings = [voice.get("scaling", old) for voice, old in zip(voices, cartridge, strict=True)]
