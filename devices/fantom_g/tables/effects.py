@@ -1,0 +1,119 @@
+"""MFX, chorus, reverb, mastering and input effect. The manual names neither their types nor their parameters."""
+
+from syxdeck.devices.fantom_g.tables.lists import FULL, LEVEL, MFX_SELECT, OUTPUT_AB, PERCENT, SENS, controllers, off_or
+from syxdeck.devices.fantom_g.tables.rows import (
+    Numbered,
+    Row,
+    Value,
+    choice,
+    page,
+    repeat,
+    reserve,
+    row,
+    shifted,
+    table,
+)
+from syxdeck.devices.values import Number
+
+# fmt: off
+_PARAMETER = Value(12768, 52768, Number(-32768, plus=True), 32768, size=4)
+_SOURCE = controllers("BEND, AFT, SYS1, SYS2, SYS3, SYS4")
+_RATIO = choice("1:1.0, 1:1.1, 1:1.2, 1:1.4, 1:1.6, 1:1.8, 1:2.0, 1:2.5, 1:3.2, 1:4.0, 1:5.6, 1:8.0, 1:16, 1:INF")
+_SPLIT_LOW = choice("200 Hz, 250 Hz, 315 Hz, 400 Hz, 500 Hz, 630 Hz, 800 Hz")
+_SPLIT_HIGH = choice("2000 Hz, 2500 Hz, 3150 Hz, 4000 Hz, 5000 Hz, 6300 Hz, 8000 Hz")
+
+
+def _parameters(first: int, numbers: int | range) -> list[Row]:
+    return repeat(numbers, 4, row(first, "param#", "Parameter #", _PARAMETER))
+
+
+def _mfx(last_type: int, *middle: Row | list[Row]) -> list[Row]:
+    return table(
+        row(0x00, "type",        "Type",        Value(0, last_type, Numbered())),
+        row(0x01, "dry_send",    "Dry send",    FULL),
+        row(0x02, "chorus_send", "Chorus send", LEVEL),
+        row(0x03, "reverb_send", "Reverb send", LEVEL),
+        *middle,
+        repeat(4, 1, row(0x0D, "control#.assign", "Control # assign", off_or(16))),
+        page("params 1-16",  _parameters(0x11, 16)),
+        page("params 17-32", _parameters(0x51, range(17, 33))),
+    )
+
+
+PATCH_MFX = _mfx(
+    76,
+    reserve(0x04),
+    repeat(4, 2,
+        row(0x05, "control#.source", "Control # source", _SOURCE),
+        row(0x06, "control#.sens",   "Control # sens",   SENS),
+    ),
+)
+INSERT_MFX = _mfx(
+    78,
+    row(0x04, "output", "Output assign", OUTPUT_AB),
+    repeat(4, 2, reserve(0x05), reserve(0x06, holds=64)),
+)
+
+CHORUS = table(
+    # The manual's worked example names this one type.
+    row(0x00, "type",          "Type",          Value(0, 3, Numbered(names={2: "DELAY"}))),
+    row(0x01, "level",         "Level",         FULL),
+    row(0x02, "output",        "Output assign", OUTPUT_AB),
+    reserve(0x03),
+    row(0x04, "output_select", "Output select", choice("MAIN, REV, MAIN+REV")),
+    _parameters(0x05, 20),
+)
+
+
+def _reverb(output: Value) -> list[Row]:
+    return table(
+        row(0x00, "type",   "Type",          Value(0, 10, Numbered())),
+        row(0x01, "level",  "Level",         FULL),
+        row(0x02, "output", "Output assign", output),
+        _parameters(0x03, 20),
+    )
+
+
+REVERB = _reverb(OUTPUT_AB)
+#: The manual gives this one the range 0-3, and two names.
+RHYTHM_REVERB = _reverb(Value(0, 3, Numbered(names={0: "A", 1: "B"})))
+
+
+def _band(first: int, band: str) -> list[Row]:
+    title = band.title()
+    return shifted(first, [
+        row(0, f"{band}.attack",    f"{title} attack",    PERCENT),
+        row(1, f"{band}.release",   f"{title} release",   PERCENT),
+        row(2, f"{band}.threshold", f"{title} threshold", Value(0, 36, Number(-36, unit="dB"), 36)),
+        row(3, f"{band}.ratio",     f"{title} ratio",     _RATIO),
+        row(4, f"{band}.level",     f"{title} level",     Value(0, 24, Number(unit="dB"))),
+    ])
+
+
+MASTERING = table(
+    reserve(0x00),
+    _band(0x01, "low"),
+    _band(0x06, "mid"),
+    _band(0x0B, "high"),
+    row(0x10, "split_low",  "Split freq low",  _SPLIT_LOW),
+    row(0x11, "split_high", "Split freq high", _SPLIT_HIGH),
+)
+
+
+def _input(fifth: Row | list[Row]) -> list[Row]:
+    return table(
+        row(0x00, "dry_send",    "Dry send",      FULL),
+        row(0x01, "chorus_send", "Chorus send",   LEVEL),
+        row(0x02, "reverb_send", "Reverb send",   LEVEL),
+        row(0x03, "destination", "Destination",   choice("INT, EXP1, EXP2")),
+        row(0x04, "output",      "Output assign", choice("A, B, MFX")),
+        fifth,
+        reserve(0x06, 0x07),
+        row(0x08, "type",        "Type",          Value(1, 6, Numbered(), 1)),
+        _parameters(0x09, 20),
+    )
+
+
+SYSTEM_INPUT = _input(reserve(0x05))
+STUDIO_INPUT = _input(row(0x05, "mfx_select", "MFX select", MFX_SELECT))
+# fmt: on
