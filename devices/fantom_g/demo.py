@@ -36,7 +36,8 @@ def init_patch(kind: str) -> Patch:
         if block.table not in tables:
             tables[block.table] = b"".join(encoded(param, param.default) for param in params_of(block))
     patch = Patch.of(DEVICE, kind, {block.name: tables[block.table] for block in blocks_of(kind).values()})
-    settings = {} if kind in ("system", "setup") else dict(_letters(f"INIT {kind.replace('-', ' ').upper()}"[:16]))
+    name = f"INIT {kind.replace('arpeggio-', 'arp-').replace('-', ' ').upper()}"
+    settings = {} if kind in ("system", "setup") else dict(_letters(name))
     if kind == "patch":
         settings["tone1.switch"] = "ON"
     elif kind == "rhythm":

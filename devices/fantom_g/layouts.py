@@ -42,7 +42,11 @@ def layout(kind: str) -> Layout:
         groups = titles.setdefault(block.title or block.name.removesuffix(".2"), {})
         for param in params_of(block):
             (titles["name"] if param.role == "name" else groups).setdefault(param.group, []).append(param)
-    params = [param for groups in titles.values() for rows in groups.values() for param in rows]
+    params = []
+    for groups in titles.values():
+        # A memo or a key's name is seldom what the player came for.
+        for rows in sorted(groups.values(), key=lambda rows: bool(rows) and rows[0].role == "label"):
+            params += rows
     return Layout(params, grids=_grids(kind), sounds=_sounds(kind))
 
 
