@@ -94,12 +94,14 @@ def ask_intact(ask: Ask, decode: Callable[[bytes], T], tries: int = 3) -> Conver
     return decode((yield ask))
 
 
-def sends_of(conversation: Conversation[Any]) -> list[Send]:
+def sends_of(conversation: Conversation[Any], warnings: list[str] | None = None) -> list[Send]:
     """What a conversation sends to an instrument that never answers: how a cue or a song prepares a patch ahead."""
     sends: list[Send] = []
     for step in conversation:
         if isinstance(step, Send):
             sends.append(step)
+        elif isinstance(step, Warn) and warnings is not None:
+            warnings.append(step.text)
         elif isinstance(step, Ask):
             if not step.optional:
                 raise TransferError("This patch cannot be sent without a reply from the instrument.")

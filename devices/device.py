@@ -127,6 +127,16 @@ class Device(ABC):
         defaults = {key: option.default for key, option in self.options.items()}
         return Unit(name, channel, self.default_device_id if device_id is None else device_id, defaults | options)
 
+    @property
+    def memory_kinds(self) -> list[str]:
+        """The kinds that backup and restore reach."""
+        return [kind for kind, about in self.kinds.items() if about.slots and about.backed_up]
+
+    @property
+    def answers(self) -> bool:
+        """Whether it replies to any request, so that its silence means something."""
+        return any(about.fetchable for about in self.kinds.values())
+
     def kind(self, name: str | None) -> str:
         """`name` as one of `kinds`; the default kind for None."""
         kind = next(iter(self.kinds)) if name is None else name.strip().lower()
@@ -191,6 +201,10 @@ class Device(ABC):
 
     def block_label(self, kind: str, block: str) -> str:
         return block
+
+    def group_blocks(self, kind: str, prefix: str) -> Sequence[str]:
+        """The blocks that together are the group under an id prefix, for a model whose groups are copied whole."""
+        return ()
 
     def figures(self, patch: Patch, group: str) -> "list[Figure]":
         """Drawings to show beside a group of parameters."""
@@ -260,6 +274,11 @@ class Device(ABC):
     @abstractmethod
     def audition(self, unit: Unit, patch: Patch) -> Conversation[None]:
         """Put `patch` in the edit buffer. It never writes memory and never requires a reply."""
+
+    def audition_together(self, unit: Unit, patches: Sequence[Patch]) -> Conversation[None]:
+        """Put back what one `fetch` gave, such as a set and its parts' sounds."""
+        for patch in patches:
+            yield from self.audition(unit, patch)
 
     def select(self, unit: Unit, kind: str, slot: int) -> list[Send]:
         """The messages that call up a slot of the instrument's memory."""

@@ -11,6 +11,10 @@ from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.text import suggestion
 
 
+class Absent(SyxdeckError):
+    """The layout has this parameter, but this patch does not."""
+
+
 class Grid(NamedTuple):
     """A table over a repeat, such as a mixer. A cell is the parameter or the `SoundRef` named `prefix.suffix`."""
 
@@ -95,8 +99,8 @@ class Layout:
             return param
         first = self.rows[self.resolve(id)][0]
         if first.when and first.present(blocks):
-            raise SyxdeckError(f"{id} does not apply with the present {first.when[0]}.")
-        raise SyxdeckError(f"This patch has no data for {id}: the {first.group} part was not stored with it.")
+            raise Absent(f"{id} does not apply with the present {first.when[0]}.")
+        raise Absent(f"This patch has no data for {id}: the {first.group} part was not stored with it.")
 
     def get(self, patch: Patch, id: str) -> int:
         blocks = patch.data

@@ -89,6 +89,10 @@ class Param(NamedTuple):
     def present(self, blocks: Blocks) -> bool:
         return all(span.offset < len(blocks.get(span.block, b"")) for span in self.spans)
 
+    def mask_at(self, block: str, offset: int) -> int:
+        """This field's bits in one byte."""
+        return sum(span.mask for span in self.spans if span.offset == offset and span.block == block)
+
     def read(self, blocks: Blocks) -> int:
         raw = 0
         for block, offset, bit, width in self.spans:
@@ -125,6 +129,9 @@ class Param(NamedTuple):
             return ", ".join(self.display.names.values())
         return f"{self.text(self.values[0])} to {self.text(self.values[-1])}"
 
+    def caveats(self) -> list[str]:
+        return ["(file only)"] * self.file_only + ["(unconfirmed)"] * self.unconfirmed
+
     def position(self, raw: int) -> int:
         """The index in `values` of `raw`, or of the nearest legal value."""
         values = self.values
@@ -138,6 +145,12 @@ class Param(NamedTuple):
         """The legal value `steps` places along from `raw`. An illegal value first moves to the nearest legal one."""
         values = self.values
         return values[min(max(self.position(raw) + (steps if raw in values else 0), 0), len(values) - 1)]
+
+    def nudged(self, raw: int, direction: int, *, coarse: bool = False) -> int:
+        """One key press along. A 16-bit knob moves in 256 steps, and a coarse step is about a tenth of any range."""
+        count = len(self.values)
+        fine = count // 256 if count > 20_000 else 1
+        return self.stepped(raw, direction * (max(count // 10 // fine, 2) * fine if coarse else fine))
 
     def repeated(
         self, prefix: str, group: str | None = None, *, block: str | None = None, offset: int = 0, live: Any = None

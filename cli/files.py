@@ -1,0 +1,94 @@
+"""Commands that list, change and convert patch files."""
+
+from pathlib import Path
+from typing import Any
+
+from syxdeck.cli.command import (
+    EDITS,
+    FORCE,
+    JSON,
+    KIND,
+    SLOT,
+    Args,
+    arg,
+    command,
+    emit,
+    output,
+    say,
+    say_table,
+    warn,
+    warn_all,
+)
+from syxdeck.devices.document import Document, open_document
+from syxdeck.devices.json_form import params_record
+from syxdeck.devices.registry import get_device, name_of
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import write_atomic
+
+
+def _show(document: Document, args: Args) -> None:
+    document.require_patches()
+    warn_all(document.all_warnings, document.source)
+    if not args.json and len(args.files) > 1:
+        say(f"{document.source}:")
+    for patch, slot, dump, _ in document.entries:
+        params = params_record(patch) if args.params else {}
+        if args.json:
+            record: dict[str, Any] = {"file": document.source, "device": patch.device, "kind": patch.kind, "slot": slot}
+            record |= {"name": name_of(patch), "warnings": [*document.warnings, *dump.warnings]}
+            emit(record | {"params": params} if args.params else record)
+        else:
+            say(f"{slot:>4}  {patch.device:<8}  {patch.kind:<12}  {name_of(patch)}")
+            say_table([(id, value["text"]) for id, value in params.items()], indent=" " * 8)
+
+
+@command(
+    arg("files", nargs="+", metavar="FILE"),
+    arg("--params", action="store_true", help="with every parameter"),
+    JSON,
+)
+def cmd_show(args: Args) -> int:
+    status = 0
+    for name in args.files:
+        try:
+            _show(open_document(Path(name), name), args)
+        except SyxdeckError as error:
+            warn(str(error))
+            status = 1
+    return status
+
+
+@command(arg("device", metavar="DEVICE"), arg("--kind", help="only this kind of patch"), JSON)
+def cmd_params(args: Args) -> None:
+    device, table = get_device(args.device), []
+    for kind in [device.kind(args.kind)] if args.kind else device.kinds:
+        for id, rows in device.layout(kind).rows.items():
+            first = rows[0]
+            if not first.visible:
+                continue
+            if args.json:
+                span = {"min": min(row.min for row in rows), "max": max(row.max for row in rows)}
+                flags = {"file_only": first.file_only, "unconfirmed": first.unconfirmed}
+                emit({"kind": kind, "id": id, "label": first.label, **span, "group": first.group, **flags})
+            else:
+                table.append((kind, id, first.label, " ".join([first.range_text(), *first.caveats()])))
+    say_table(table)
+
+
+@command(arg("file", type=Path, metavar="FILE"), KIND, SLOT, EDITS, output(required=True), FORCE)
+def cmd_set(args: Args) -> None:
+    from syxdeck.devices.edits import edit_entries
+
+    document = open_document(args.file)
+    changes, notes = edit_entries(document.select(kind=args.kind, slot=args.slot), args.edits)
+    write_atomic(args.output, document.rewritten(changes), replace=args.force)
+    warn_all([*document.all_warnings, *notes], document.source)
+
+
+@command(arg("file", type=Path, metavar="FILE"), output(required=True), FORCE)
+def cmd_convert(args: Args) -> None:
+    from syxdeck.devices.convert import convert
+
+    document = open_document(args.file)
+    write_atomic(args.output, convert(document, args.output), replace=args.force)
+    warn_all(document.all_warnings, document.source)

@@ -1,0 +1,107 @@
+"""Commands about syxdeck itself: `engine` and `doctor`."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from syxdeck.cli.command import JSON, Args, arg, command, emit, say
+from syxdeck.devices.registry import device_ids, get_device
+from syxdeck.engine.client import Client, EngineGone
+from syxdeck.engine.rig import Member, load_rig
+from syxdeck.library.home import Home
+from syxdeck.library.store import Library
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.ports import RAW
+from syxdeck.midi.ports.naming import find_port
+from syxdeck.midi.ports.system import NoMidiSystem, api_name, port_names
+from syxdeck.midi.text import counted
+
+
+@command(arg("action", choices=("status", "stop")), JSON)
+def cmd_engine(args: Args) -> None:
+    try:
+        with Client(Home.locate(), start=False) as client:
+            if args.action == "stop":
+                client.shut_down()
+            status = None if client.closed else client.call("status")
+    except EngineGone:
+        status = None
+    if args.json:
+        emit({"running": status is not None, **(status or {})})
+    elif status is None:
+        say("The engine is not running. It starts when a command needs it.")
+    else:
+        say(f"The engine is running as process {status['pid']}, with {counted(status['clients'], 'other client')}.")
+        for each in status["instruments"]:
+            detail = each["transfer"]["title"] if each["transfer"] else each["problem"]
+            say(f"  {each['name']}: {each['state']}. {detail}")
+
+
+def _why_no_system() -> str:
+    if os.environ.get("SYXDECK_MIDI_API", "").lower() == "jack":
+        return "Start the JACK server, or unset SYXDECK_MIDI_API."
+    if sys.platform != "linux":
+        return ""
+    if not Path("/dev/snd/seq").exists():
+        return "There is no /dev/snd/seq: run `sudo modprobe snd-seq`, or pass /dev/snd into the container."
+    if not os.access("/dev/snd/seq", os.R_OK | os.W_OK):
+        return "You may not open /dev/snd/seq: join the audio group and log in again."
+    return "Install ALSA's library (libasound2)."
+
+
+def _midi_system() -> str:
+    try:
+        outputs, inputs = port_names("out"), port_names("in")
+        return f"{api_name()}, with {counted(len(outputs), 'output')} and {counted(len(inputs), 'input')}"
+    except NoMidiSystem as error:
+        cause = str(error).removesuffix(" `syxdeck doctor` says more.")
+        raise SyxdeckError(f"{cause} {_why_no_system()} Files, raw: and sim: ports work without it.") from error
+
+
+def _library(home: Home) -> str:
+    with Library(home.library) as library:
+        if (verdict := library.rows("PRAGMA quick_check(1)")[0][0]) != "ok":
+            raise SyxdeckError(f"{home.library} is damaged: {verdict}")
+        return f"{counted(library.count(), 'patch')} in {home.library}"
+
+
+def _port(member: Member) -> str:
+    if member.out.startswith(RAW):
+        path = Path(member.out.removeprefix(RAW)).expanduser()
+        if not os.access(path, os.W_OK):
+            raise SyxdeckError(f"{path} {'may not be written by you' if path.exists() else 'does not exist'}.")
+    elif not member.simulated:
+        find_port(member.out, port_names("out"))
+    return member.out
+
+
+def _checks(home: Home) -> Iterator[tuple[str, Callable[[], str]]]:
+    members: list[Member] = []
+
+    def rig() -> str:
+        members.extend(load_rig(home.rig))
+        return f"{counted(len(members), 'instrument')} in {home.rig}"
+
+    yield "Python", lambda: f"{platform.python_version()} on {platform.system()}"
+    yield "MIDI system", _midi_system
+    yield "Devices", lambda: ", ".join(get_device(id).id for id in device_ids())
+    yield "Library", partial(_library, home)
+    yield "Rig", rig
+    yield from ((f"Port of {member.name}", partial(_port, member)) for member in members)
+
+
+@command(JSON)
+def cmd_doctor(args: Args) -> None:
+    """The report is the result, so finding a problem is no failure of the command."""
+    for title, check in _checks(Home.locate()):
+        try:
+            ok, text = True, check()
+        except SyxdeckError as error:
+            ok, text = False, str(error)
+        if args.json:
+            emit({"check": title, "ok": ok, "text": text})
+        else:
+            say(f"{'ok' if ok else 'PROBLEM':<8}{title}: {text}")

@@ -1,0 +1,24 @@
+"""Opening the full-screen app."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from syxdeck.devices.document import open_document
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+
+
+def launch(files: Sequence[Path], *, demo: bool = False, home: Home | None = None, screen: str | None = None) -> int:
+    if len(files) == 1 and not files[0].is_dir():
+        open_document(files[0]).require_patches()
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise SyxdeckError("The app needs a terminal. Over SSH, use `ssh -t`; for scripts, see `syxdeck --help`.")
+    from syxdeck.tui.app import run
+
+    if not demo:
+        return run(home or Home.locate(), files, screen)
+    from syxdeck.cli.demo import demo_home
+
+    with demo_home() as throwaway:
+        return run(throwaway, files, screen)

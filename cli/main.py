@@ -1,0 +1,107 @@
+"""The entry point. Only the module of the chosen subcommand is imported."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from pathlib import Path
+
+from syxdeck.cli.command import Command, UsageError, warn
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import suggestion
+
+#: name: (module, summary). The module defines it as `cmd_NAME`.
+COMMANDS = {
+    "show": ("files", "list the patches in files"),
+    "params": ("files", "list a device's parameters"),
+    "set": ("files", "change parameters in a file"),
+    "convert": ("files", "convert between .syx, .mid, hex text and JSON"),
+    "inspect": ("examine", "show a file's bytes with what they mean"),
+    "diff": ("examine", "compare two files by parameter"),
+    "import": ("library", "add files and folders to the library"),
+    "list": ("library", "search the library"),
+    "ports": ("rig", "list the MIDI ports"),
+    "rig": ("rig", "add, list, remove or detect instruments"),
+    "send": ("live", "send a patch to an instrument's edit buffer"),
+    "fetch": ("live", "get an instrument's edit buffer"),
+    "tweak": ("live", "change parameters on an instrument"),
+    "do": ("live", "list or run an instrument's own commands"),
+    "backup": ("memory", "save an instrument's memory"),
+    "restore": ("memory", "write a file to an instrument's memory"),
+    "panic": ("live", "silence every instrument"),
+    "monitor": ("live", "show MIDI traffic in words"),
+    "simulate": ("simulate", "run a simulated instrument on a real port"),
+    "engine": ("housekeeping", "show or stop the background engine"),
+    "doctor": ("housekeeping", "explain why MIDI does not work here"),
+}
+
+
+def load(name: str) -> Command:
+    found: Command = getattr(importlib.import_module(f"syxdeck.cli.{COMMANDS[name][0]}"), f"cmd_{name}")
+    return found
+
+
+def _run_command(name: str, words: list[str]) -> int:
+    command = load(name)
+    parser = argparse.ArgumentParser(f"syxdeck {name}", description=COMMANDS[name][1], allow_abbrev=False)
+    for names, settings in command.arguments:
+        parser.add_argument(*names, **settings)
+    try:
+        return command.run(parser.parse_intermixed_args(words)) or 0
+    except UsageError as error:
+        parser.error(str(error))
+
+
+def _run_app(words: list[str]) -> int:
+    listed = "\n".join(f"  {name:<12}{summary}" for name, (_, summary) in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "syxdeck",
+        usage="syxdeck [--demo] [FILE ...]\n       syxdeck COMMAND ...",
+        description="A sequencer-librarian for hardware synthesizers. With no command, it opens in the terminal.",
+        epilog=f"commands (each takes --help):\n{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="files or folders to browse")
+    parser.add_argument("--demo", action="store_true", help="simulated instruments, in a throwaway home")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    args = parser.parse_intermixed_args(words)
+    if args.version:
+        from importlib.metadata import version
+
+        print(f"syxdeck {version('syxdeck')}")
+        return 0
+    if (
+        words
+        and words[0].replace("-", "").isalpha()
+        and args.files[:1] == [Path(words[0])]
+        and not args.files[0].exists()
+    ):
+        parser.error(f"{words[0]!r} is neither a command nor a file.{suggestion(words[0], COMMANDS)}")
+    from syxdeck.cli.launch import launch
+
+    return launch(args.files, demo=args.demo)
+
+
+def main(argv: list[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        status = _run_command(words[0], words[1:]) if words and words[0] in COMMANDS else _run_app(words)
+        sys.stdout.flush()
+    except SyxdeckError as error:
+        warn(str(error))
+        return 1
+    except BrokenPipeError:
+        # A reader such as `head` has all it wants. Python's own last flush must not complain either.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,98 @@
+"""Commands about ports and the instruments on them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from syxdeck.cli.command import JSON, OPTION, Args, UsageError, arg, command, emit, say, say_table, warn, warn_all
+from syxdeck.cli.remote import ask_engine, member_named
+from syxdeck.devices.registry import get_device
+from syxdeck.engine.rig import add_member, load_rig, remove_member
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.ports import SIM
+from syxdeck.midi.ports.survey import survey
+
+
+@command(JSON)
+def cmd_ports(args: Args) -> None:
+    found = survey()
+    warn_all([f"{found.problem} raw: and sim: ports still work."] if found.problem else [])
+    for direction, names in (("out", [*found.outputs, SIM]), ("in", found.inputs)):
+        for name in names:
+            if args.json:
+                emit({"direction": direction, "name": name})
+            else:
+                say(f"{direction:<4}{name}{'  (a simulated instrument)' if name == SIM else ''}")
+
+
+def _add(args: Args) -> None:
+    if not (args.name and args.device and args.out):
+        raise UsageError("rig add needs NAME, --device and --out")
+    settings = {key: getattr(args, key) for key in ("name", "device", "out", "in", "channel", "device_id", "rate")}
+    settings |= {"latency_ms": args.latency_ms, "names": args.names and str(args.names.absolute())}
+    member = add_member(Home.locate().rig, settings | {"options": dict(args.option)})
+    device = get_device(member.device)
+    say(f"Added {member.name}, a {device.title}, on {member.out}")
+    for hint in () if member.simulated else device.hints:
+        say(f"  {hint}")
+
+
+def _list(args: Args) -> None:
+    members = load_rig(Home.locate().rig)
+    if args.json:
+        for each in members:
+            ports = {"out": each.out, "in": each.input, "channel": each.channel, "device_id": each.device_id}
+            emit({"name": each.name, "device": each.device, **ports, "options": dict(each.unit().options)})
+    elif members:
+        rows = [(m.name, m.device, m.out, m.input or "(same)", m.channel, m.device_id) for m in members]
+        say_table([("name", "device", "out", "in", "channel", "device id"), *rows])
+    else:
+        warn("The rig is empty. Try: syxdeck rig add NAME --device DEVICE --out PORT")
+
+
+def _detect(args: Args) -> int:
+    members, status = [member_named(args.name)] if args.name else load_rig(Home.locate().rig), 0
+    if not members:
+        raise SyxdeckError("The rig is empty. Add an instrument with `syxdeck rig add`, and detect checks it.")
+    for member in members:
+        device = get_device(member.device)
+        try:
+            model = ask_engine("detect", member)["model"]
+            problem = " ".join([f"{member.name} did not answer.", *device.hints]) if device.answers else ""
+        except SyxdeckError as error:
+            model, problem = None, str(error)
+        if args.json:
+            emit({"name": member.name, "device": member.device, "found": model is not None, "model": model})
+        elif model or not problem:
+            say(f"{member.name}: {model or f'the port is open; a {device.title} answers no question'}")
+        if problem and not model:
+            warn(problem)
+            status = 1
+    return status
+
+
+def _remove(args: Args) -> None:
+    if not args.name:
+        raise UsageError("rig remove needs NAME")
+    remove_member(Home.locate().rig, args.name)
+
+
+_ACTIONS: dict[str, Callable[[Args], int | None]] = {"add": _add, "list": _list, "remove": _remove, "detect": _detect}
+
+
+@command(
+    arg("action", choices=tuple(_ACTIONS)),
+    arg("name", nargs="?", metavar="NAME"),
+    arg("--device", metavar="D", help="the model's id"),
+    arg("--out", metavar="PORT", help="a name from `syxdeck ports`, raw:PATH or sim:"),
+    arg("--in", metavar="PORT", help="the default is the input with the output's name"),
+    arg("--channel", type=int, metavar="N", help="1 to 16"),
+    arg("--device-id", type=int, metavar="N", help="as the instrument's menu shows it"),
+    arg("--rate", type=int, metavar="N", help="bytes a second; a MIDI cable carries 3125"),
+    arg("--latency-ms", type=float, metavar="MS", help="how long it takes to sound"),
+    arg("--names", type=Path, metavar="FILE", help="a MIDNAM file with its sounds' names"),
+    OPTION,
+    JSON,
+)
+def cmd_rig(args: Args) -> int | None:
+    return _ACTIONS[args.action](args)

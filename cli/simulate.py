@@ -1,0 +1,70 @@
+"""A simulated instrument on a real port, for trying a rig or another program without hardware."""
+
+import queue
+import signal
+import sys
+import time
+from contextlib import ExitStack, suppress
+
+from syxdeck.cli.command import OPTION, Args, arg, command, say
+from syxdeck.devices.registry import get_device
+from syxdeck.engine.rig import checked_options
+from syxdeck.midi import ports
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.ports.base import Listener, Output, Port, PortError
+from syxdeck.midi.ports.system import NoMidiSystem, SystemInput, SystemOutput
+from syxdeck.midi.stream import StreamParser
+
+
+def _open(spec: str, listener: Listener, stack: ExitStack) -> tuple[Output, Port]:
+    """The ports called `spec`, or else new ones of that name."""
+    try:
+        output, virtual = ports.open_output(spec), False
+    except PortError as error:
+        if spec.startswith(ports.RAW) or isinstance(error, NoMidiSystem):
+            raise
+        output, virtual = SystemOutput(spec, virtual=True), True
+    stack.callback(output.close)
+    input = SystemInput(spec, listener, virtual=True) if virtual else ports.open_input(spec, listener)
+    stack.callback(input.close)
+    return output, input
+
+
+def _write_all(output: Output, message: bytes) -> None:
+    while message := message[output.write(message) :]:
+        time.sleep(0.002)
+
+
+@command(
+    arg("device", metavar="DEVICE"),
+    arg("--port", required=True, help="raw:PATH, an existing port, or a name for a new one"),
+    arg("--channel", type=int, choices=range(1, 17), default=1, metavar="N"),
+    arg("--device-id", type=int, metavar="N"),
+    arg("--wiped", action="store_true", help="start with init patches in every slot"),
+    OPTION,
+)
+def cmd_simulate(args: Args) -> None:
+    device = get_device(args.device)
+    if args.device_id is not None and args.device_id not in device.device_ids:
+        raise SyxdeckError(f"A {device.title}'s device id is {device.device_ids[0]} to {device.device_ids[-1]}.")
+    options = checked_options(device.id, dict(args.option))
+    simulator = device.simulator(device.unit(device.id, args.channel, args.device_id, **options))
+    if args.wiped:
+        simulator.wipe()
+    arrived: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    parser = StreamParser()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        output, input = _open(args.port, arrived.put, stack)
+        say(f"Simulating a {device.title} on {args.port}. Ctrl-C stops.")
+        sys.stdout.flush()
+        while True:
+            try:
+                data = arrived.get(timeout=1)
+            except queue.Empty:
+                if not input.alive():
+                    raise PortError(f"{args.port} is gone.") from None
+                continue
+            for message in parser.feed(data):
+                for reply in simulator.receive(message):
+                    _write_all(output, reply)

@@ -1,0 +1,74 @@
+"""Edits as people type them: `op1.output_level=80` on a command line, `op1 level 80` in the palette."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from syxdeck.devices.document import Entry
+from syxdeck.devices.layout import Absent
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import get_device, layout_of
+from syxdeck.midi.errors import SyxdeckError
+
+_WORDS = re.compile(r"[^\W_]+")
+
+
+def apply_edits(patch: Patch, edits: Iterable[tuple[str, str]]) -> Patch:
+    """`patch` with each (id, panel text) applied in order. The id `name` renames."""
+    layout = layout_of(patch)
+    for id, text in edits:
+        if id.lower() == "name":
+            patch = get_device(patch.device).rename(patch, text)
+        else:
+            param = layout.param(patch, id)
+            patch = layout.set(patch, {param.id: param.parse(text)})
+    return patch
+
+
+def edit_entries(
+    entries: Sequence[Entry], edits: Sequence[tuple[str, str]]
+) -> tuple[list[tuple[Entry, Patch]], list[str]]:
+    """The edits applied to each patch of a bank, and a note for each that lacks the parameter. One must have it."""
+    patches, notes = [entry.patch for entry in entries], []
+    for edit in edits:
+        absent: list[tuple[int, Absent]] = []
+        for index, entry in enumerate(entries):
+            try:
+                patches[index] = apply_edits(patches[index], [edit])
+            except Absent as error:
+                absent.append((entry.slot, error))
+        if len(absent) == len(entries):
+            raise absent[0][1]
+        notes += [f"Slot {slot} was left as it is. {error}" for slot, error in absent]
+    return list(zip(entries, patches, strict=True)), notes
+
+
+@lru_cache(maxsize=40_000)
+def _words(id: str, group: str, label: str) -> tuple[frozenset[str], frozenset[str], str]:
+    own, shown = frozenset(_WORDS.findall(id)), _WORDS.findall(f"{group} {label}".casefold())
+    return own, own.union(shown), " " + " ".join([*own, *shown])
+
+
+def find_params(params: Iterable[Param], query: str) -> list[Param]:
+    """Those where each word of `query` begins a word of the id, group or label. Whole words of the id come first."""
+    wanted, ranked = _WORDS.findall(query.casefold()), []
+    starts = [f" {word}" for word in wanted]
+    for param in params:
+        own, whole, text = _words(param.id, param.group, param.label)
+        if all(start in text for start in starts):
+            rank = sum((word not in own) + (word not in whole) for word in wanted), len(own) if wanted else 0
+            ranked.append((rank, param))
+    return [param for _, param in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def typed_edits(params: Sequence[Param], text: str, limit: int = 5) -> list[tuple[Param, int]]:
+    """What `text` can mean as a parameter's name followed by a value, likeliest first."""
+    words, found = text.replace("=", " ").split(), []
+    for cut in range(len(words) - 1, max(len(words) - 4, 0), -1):
+        for param in find_params(params, " ".join(words[:cut]))[:limit]:
+            try:
+                found.append((param, param.parse(" ".join(words[cut:]))))
+            except SyxdeckError:
+                continue
+    return found[:limit]

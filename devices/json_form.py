@@ -1,0 +1,75 @@
+"""A patch file as JSON: its exact bytes, and its patches in a form that people and scripts can edit."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from syxdeck.devices.document import Document, Entry
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import get_device, layout_of, name_of
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import decode_text
+
+FORMAT = "syxdeck-patches"
+VERSION = 1
+
+
+def params_record(patch: Patch) -> dict[str, dict[str, int | str]]:
+    blocks = patch.data
+    values = ((param, param.read(blocks)) for param in layout_of(patch).active(patch))
+    return {param.id: {"raw": raw, "text": param.text(raw)} for param, raw in values}
+
+
+def write_json(document: Document) -> bytes:
+    patches = [
+        {
+            "device": patch.device,
+            "kind": patch.kind,
+            "slot": slot,
+            "name": name_of(patch),
+            "params": params_record(patch),
+        }
+        for patch, slot, _, _ in document.entries
+    ]
+    record = {"format": FORMAT, "version": VERSION, "patches": patches, "data": document.container.payload.hex()}
+    return json.dumps(record, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+class JsonDocument(Document):
+    def rewritten(self, changes: Iterable[tuple[Entry, Patch]]) -> bytes:
+        return write_json(Document(self.payload_with(changes), self.source))
+
+
+def _edited(stored: Patch, record: dict[str, Any]) -> Patch:
+    """`stored` with whatever the record says differently: a `raw`, else a `text`, and the name."""
+    layout, before, patch = layout_of(stored), params_record(stored), stored
+    for id, value in record.get("params", {}).items():
+        old = before.get(id, {})
+        if "raw" in value and value["raw"] != old.get("raw"):
+            patch = layout.set(patch, {id: value["raw"]})
+        elif "text" in value and value["text"] != old.get("text"):
+            patch = layout.set(patch, {id: layout.param(patch, id).parse(str(value["text"]))})
+    if record.get("name", name_of(stored)) != name_of(stored):
+        patch = get_device(patch.device).rename(patch, str(record["name"]))
+    return patch
+
+
+def read_json(data: bytes, source: str) -> Document | None:
+    """None when `data` is not our JSON form."""
+    text = decode_text(data)
+    if not text.lstrip().startswith("{") or FORMAT not in text:
+        return None
+    try:
+        record = json.loads(text)
+        if record["version"] > VERSION:
+            raise SyxdeckError("It was written by a newer syxdeck. Upgrade to open it.")
+        stored = Document(bytes.fromhex(record["data"]), "its data")
+        entries = {(*entry.patch[:2], entry.slot): entry for entry in stored.entries}
+        listed = [(entries[item["device"], item["kind"], item["slot"]], item) for item in record["patches"]]
+        return JsonDocument(stored.payload_with((entry, _edited(entry.patch, item)) for entry, item in listed), source)
+    except json.JSONDecodeError as error:
+        raise SyxdeckError(f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}).") from error
+    except KeyError as error:
+        raise SyxdeckError(f"{source}: {error} is missing, or is a patch that its data does not hold.") from error
+    except (SyxdeckError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise SyxdeckError(f"{source}: {error}") from error

@@ -1,0 +1,56 @@
+"""Messages in words, with what every installed instrument module knows about them."""
+
+from syxdeck.devices.device import Device, Hazard
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import GENERIC, instruments
+from syxdeck.midi.describe import ParameterTracker, describe, describe_rpn
+from syxdeck.midi.text import printable
+from syxdeck.midi.universal import is_reset
+
+HAZARD_WORDS: dict[Hazard, str] = {
+    "memory": "overwrites the instrument's memory",
+    "firmware": "loads firmware",
+    "reset": "resets the instrument",
+}
+
+
+def describe_sysex(message: bytes, first: Device | None = None) -> str:
+    """`first` is asked before the others, since instruments of one maker share some messages."""
+    for device in (first, *instruments()):
+        if device and (words := device.describe(message)):
+            return printable(words)
+    return describe(message)
+
+
+def hazard_of(message: bytes) -> Hazard | None:
+    """What `message` could do to any known instrument beyond its edit buffer."""
+    if is_reset(message):
+        return "reset"
+    return next(filter(None, (device.hazard(message) for device in instruments())), None)
+
+
+def patch_hazard(patch: Patch) -> Hazard | None:
+    """An instrument's own patches go to its edit buffer; only a `generic` message can do more."""
+    return hazard_of(patch.blocks[0][1]) if patch.device == GENERIC else None
+
+
+class Narrator:
+    """Describes the messages of one stream in order, which is what RPNs and NRPNs need."""
+
+    def __init__(self, device: Device | None = None) -> None:
+        self._device = device
+        self._parameters = ParameterTracker()
+
+    def describe(self, message: bytes) -> str:
+        if message[:1] == b"\xf0":
+            return describe_sysex(message, self._device)
+        entry = self._parameters.feed(message)
+        special = self._device.describe_channel(message) if self._device else None
+        if entry and not special:
+            kind, msb, lsb, value = entry
+            if kind == "RPN":
+                special = describe_rpn(msb, lsb, value)
+            else:
+                special = self._device.describe_nrpn(msb, lsb, value) if self._device else None
+                special = special or f"NRPN {msb}/{lsb} = {value}"
+        return f"{describe(message)}: {printable(special)}" if special else describe(message)

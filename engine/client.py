@@ -1,0 +1,160 @@
+"""A front end's connection to the engine, which it starts if need be."""
+
+import itertools
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Client as connect_to
+from typing import Any
+
+from syxdeck.engine import protocol
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+
+Result = dict[str, Any]
+#: Gets the result, or the error in its place.
+Answer = Callable[[Result | SyxdeckError], None]
+
+_START_SECONDS = 20.0
+_MAX_LOG_BYTES = 1024 * 1024
+
+
+class EngineGone(SyxdeckError):
+    """The engine is not running, or stopped before it answered."""
+
+
+def _spawn(home: Home) -> "subprocess.Popen[bytes]":
+    log = protocol.private_folder(home.run) / "engine.log"
+    apart: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP}
+    try:
+        with log.open("wb" if log.exists() and log.stat().st_size > _MAX_LOG_BYTES else "ab") as output:
+            command = [sys.executable, "-P", "-m", "syxdeck.engine", str(home.config), str(home.data)]
+            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **apart)
+    except OSError as error:
+        raise EngineGone(f"Cannot start the engine: {error}.") from error
+    threading.Thread(target=process.wait, daemon=True).start()
+    return process
+
+
+def _open(home: Home, start: bool) -> protocol.Channel:
+    address, deadline = protocol.address(home), time.monotonic() + _START_SECONDS
+    process = None
+    while True:
+        try:
+            return connect_to(address)
+        except OSError as error:
+            if not start:
+                raise EngineGone("The engine is not running.") from error
+            if time.monotonic() > deadline or (process and process.returncode):
+                raise EngineGone(f"The engine did not start. See {home.run / 'engine.log'}.") from error
+        # A new engine leaves at once while another, perhaps on its way out, still holds the lock.
+        if process is None or process.returncode == 0:
+            process = _spawn(home)
+        time.sleep(0.01)
+
+
+class Client:
+    """Answers, events and `on_close` reach their callbacks through `deliver`, which picks the thread they run on.
+
+    By default that is whichever thread is waiting in `call` or `pump`.
+    """
+
+    def __init__(
+        self,
+        home: Home,
+        *,
+        start: bool = True,
+        deliver: Callable[[Callable[[], None]], object] | None = None,
+    ) -> None:
+        self.on_event: Callable[[str, Any], None] = lambda topic, data: None
+        self.on_close: Callable[[], None] = lambda: None
+        self.closed = False
+        self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._deliver = deliver or self._inbox.put
+        self._ids = itertools.count(1)
+        self._waiting: dict[int, Answer] = {}
+        self._channel = _open(home, start)
+        #: Why this engine will take no request but `shutdown`, if so.
+        self.refusal = self._greet()
+        if self.refusal is None and start:
+            # That engine was just leaving.
+            self._channel = _open(home, start)
+            self.refusal = self._greet()
+        if self.refusal is None:
+            raise EngineGone("The engine has stopped.")
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def _greet(self) -> str | None:
+        try:
+            self._channel.send_bytes(protocol.encode({"id": 0, "op": "hello", "args": {"version": protocol.VERSION}}))
+        except OSError:
+            return None
+        frame = protocol.receive(self._channel)
+        return None if frame is None else str(frame.get("error", ""))
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        protocol.hang_up(self._channel)
+
+    def request(self, op: str, answer: Answer, /, **args: Any) -> None:
+        if self.closed or (self.refusal and op != "shutdown"):
+            answer(SyxdeckError(self.refusal) if self.refusal else EngineGone("The engine has stopped."))
+            return
+        id = next(self._ids)
+        self._waiting[id] = answer
+        try:
+            self._channel.send_bytes(protocol.encode({"id": id, "op": op, "args": args}))
+        except OSError:
+            self.close()
+
+    def call(self, op: str, /, **args: Any) -> Result:
+        """Wait for the answer, handling events meanwhile."""
+        answers: list[Result | SyxdeckError] = []
+        self.request(op, answers.append, **args)
+        while not answers:
+            self.pump()
+        if isinstance(answers[0], SyxdeckError):
+            raise answers[0]
+        return answers[0]
+
+    def pump(self, timeout: float = 0.5) -> None:
+        """Handle the next answer or event, if one comes in time."""
+        try:
+            task = self._inbox.get(timeout=timeout)
+        except queue.Empty:
+            return
+        task()
+
+    def shut_down(self) -> None:
+        """Stop the engine, and return when it has let go of its ports."""
+        self.request("shutdown", lambda _: None)
+        while not self.closed:
+            self.pump()
+
+    def _read(self) -> None:
+        while (frame := protocol.receive(self._channel)) is not None:
+            self._deliver(lambda frame=frame: self._dispatch(frame))  # type: ignore[misc]
+        self._deliver(self._finish)
+
+    def _dispatch(self, frame: dict[str, Any]) -> None:
+        if "event" in frame:
+            self.on_event(frame["event"], frame["data"])
+        elif answer := self._waiting.pop(frame["id"], None):
+            answer(SyxdeckError(frame["error"]) if "error" in frame else frame["result"])
+
+    def _finish(self) -> None:
+        self.closed = True
+        self._channel.close()
+        while self._waiting:
+            self._waiting.popitem()[1](EngineGone("The engine stopped before it answered."))
+        self.on_close()

@@ -1,0 +1,151 @@
+"""The engine without its socket: requests in, MIDI and events out."""
+
+import logging
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from syxdeck.engine.editing import Editing
+from syxdeck.engine.loop import Loop
+from syxdeck.engine.memory import Memory
+from syxdeck.engine.monitor import Monitor
+from syxdeck.engine.protocol import VERSION
+from syxdeck.engine.service import Peer, Request, Service
+from syxdeck.engine.wiring import Wiring
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+
+S = TypeVar("S", bound=Service)
+
+#: Seconds that the engine stays up with nothing to do, so that a script's next command finds it.
+LINGER = 8.0
+_RESCAN = 0.5
+
+
+class Housekeeping(Service):
+    def op_hello(self, request: Request, version: int) -> None:
+        if version != VERSION:
+            raise SyxdeckError("The running engine is from another version of syxdeck. Run `syxdeck engine stop`.")
+        request.peer.greeted = True
+        request.reply()
+
+    def op_subscribe(self, request: Request, topics: list[str]) -> None:
+        """Replace this client's topics. `rig` opens every port; `transfers` is the same news without that."""
+        added, request.peer.topics = set(topics) - request.peer.topics, set(topics)
+        if added & {"rig", "monitor"}:
+            self.engine.wiring.connect_all()
+        for topic in sorted(added):
+            for service in self.engine.services:
+                service.greet(request.peer, topic)
+        request.reply()
+
+    def greet(self, peer: Peer, topic: str) -> None:
+        if topic == "rig":
+            peer.send({"event": "rig", "data": self.engine.rig_status()})
+
+    def op_status(self, request: Request) -> None:
+        engine = self.engine
+        request.reply(pid=os.getpid(), clients=len(engine.peers) - 1, busy=engine.busy(), **engine.rig_status())
+
+    def op_ports(self, request: Request) -> None:
+        from syxdeck.midi.ports.survey import survey
+
+        request.reply(**survey()._asdict())
+
+    def op_shutdown(self, request: Request) -> None:
+        request.reply()
+        self.engine.loop.stop()
+
+
+SERVICES: tuple[type[Service], ...] = (Housekeeping, Editing, Memory, Monitor)
+
+
+class Engine:
+    def __init__(self, loop: Loop, home: Home) -> None:
+        self.loop, self.home = loop, home
+        self.wiring = Wiring(loop, home.rig)
+        self.wiring.on_connection.append(lambda _: self.publish_rig())
+        self.peers: list[Peer] = []
+        self.services = [make(self) for make in SERVICES]
+        self._ops: dict[str, Callable[..., None]] = {
+            name.removeprefix("op_"): getattr(service, name)
+            for service in self.services
+            for name in dir(type(service))
+            if name.startswith("op_")
+        }
+        self._published: dict[str, Any] = {}
+        self._last_needed = loop.now()
+        self.wiring.reload()
+        loop.later(_RESCAN, self._tick)
+
+    def service(self, kind: type[S]) -> S:
+        return next(service for service in self.services if isinstance(service, kind))
+
+    def attach(self, peer: Peer) -> None:
+        self.peers.append(peer)
+
+    def detach(self, peer: Peer) -> None:
+        self.peers.remove(peer)
+        self._last_needed = self.loop.now()
+
+    def handle(self, peer: Peer, frame: dict[str, Any]) -> None:
+        request, op = Request(peer, frame.get("id")), str(frame.get("op"))
+        try:
+            # `shutdown` needs no greeting, so that any version can stop any other.
+            if op not in self._ops or not (peer.greeted or op in ("hello", "shutdown")):
+                raise SyxdeckError(f"The engine does not take {op!r}. Run `syxdeck engine stop` and try again.")
+            self._follow_rig()
+            self._ops[op](request, **frame.get("args", {}))
+        except SyxdeckError as error:
+            request.fail(error)
+        except Exception as fault:
+            logging.getLogger("syxdeck.engine").exception("%s failed", op)
+            request.fail(SyxdeckError(f"The engine failed at {op}: {fault!r}. Details are in {self.home.run}."))
+
+    def wanted(self, topic: str) -> bool:
+        return any(topic in peer.topics for peer in self.peers)
+
+    def publish(self, topic: str, data: Any, *, but: Peer | None = None) -> None:
+        for peer in self.peers:
+            if topic in peer.topics and peer is not but:
+                peer.send({"event": topic, "data": data})
+
+    def rig_status(self) -> dict[str, Any]:
+        instruments = [instrument.status() for instrument in self.wiring.instruments.values()]
+        return {"instruments": instruments, "problem": self.wiring.problem}
+
+    def publish_rig(self) -> None:
+        status = self.rig_status()
+        if status != self._published:
+            self._published = status
+            self.publish("rig", status)
+            self.publish("transfers", status)
+
+    def busy(self) -> bool:
+        return (
+            any(service.busy() for service in self.services)
+            or any(instrument.transfer for instrument in self.wiring.instruments.values())
+            or not all(output.idle for output in self.wiring.outputs.values())
+        )
+
+    def shut_down(self) -> None:
+        for service in self.services:
+            service.shut_down()
+        self.wiring.close()
+
+    def _follow_rig(self) -> None:
+        if self.wiring.reload():
+            if self.wanted("rig"):
+                self.wiring.connect_all()
+            self.publish_rig()
+
+    def _tick(self) -> None:
+        self.loop.later(_RESCAN, self._tick)
+        needed = bool(self.peers) or self.busy()
+        if needed:
+            self._last_needed = self.loop.now()
+        elif self.loop.now() - self._last_needed > LINGER:
+            self.loop.stop()
+        self._follow_rig()
+        self.wiring.rescan(reopen=needed)
+        self.publish_rig()

@@ -1,0 +1,73 @@
+"""The recent traffic on every port."""
+
+import time
+from collections import deque
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from syxdeck.devices.registry import GENERIC, get_device
+from syxdeck.devices.words import Narrator
+from syxdeck.engine.input import InputFeed
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.service import Peer, Service
+
+if TYPE_CHECKING:
+    from syxdeck.engine.core import Engine
+
+HISTORY = 1000
+_BATCH_SECONDS = 0.1
+# Clock, active sensing and time code would bury everything else.
+_STEADY = (0xF8, 0xFE, 0xF1)
+
+
+class Traffic(NamedTuple):
+    time: float
+    direction: str
+    instrument: str
+    hex: str
+
+
+class TrafficNarrator:
+    """Puts traffic into words. `devices` gives the device id of each instrument by name."""
+
+    def __init__(self, devices: Mapping[str, str]) -> None:
+        self._devices = devices
+        self._streams: dict[tuple[str, str], Narrator] = {}
+
+    def describe(self, entry: Traffic) -> str:
+        stream = entry.direction, entry.instrument
+        if stream not in self._streams:
+            self._streams[stream] = Narrator(get_device(self._devices.get(entry.instrument, GENERIC)))
+        return self._streams[stream].describe(bytes.fromhex(entry.hex))
+
+
+class Monitor(Service):
+    def __init__(self, engine: "Engine") -> None:
+        super().__init__(engine)
+        self._history: deque[Traffic] = deque(maxlen=HISTORY)
+        self._batch: list[Traffic] = []
+        engine.wiring.on_sent.append(lambda name, message: self._record("out", name, message))
+        engine.wiring.on_received.append(self._received)
+
+    def _received(self, feed: InputFeed, instruments: list[Instrument], message: bytes) -> None:
+        self._record("in", instruments[0].name if instruments else feed.spec, message)
+
+    def _record(self, direction: str, name: str, message: bytes) -> None:
+        if message[0] in _STEADY:
+            return
+        entry = Traffic(time.time(), direction, name, message.hex())
+        if not self.engine.wanted("monitor"):
+            self._history.append(entry)
+            return
+        if not self._batch:
+            self.engine.loop.later(_BATCH_SECONDS, self._flush)
+        self._batch.append(entry)
+
+    def _flush(self) -> None:
+        batch, self._batch = self._batch, []
+        self._history += batch
+        self.engine.publish("monitor", {"traffic": batch, "history": False})
+
+    def greet(self, peer: Peer, topic: str) -> None:
+        if topic == "monitor":
+            peer.send({"event": "monitor", "data": {"traffic": list(self._history), "history": True}})

@@ -1,0 +1,78 @@
+"""How clients and the engine find and understand each other.
+
+Each frame is one JSON object. A client sends `{"id", "op", "args"}`, starting with the op `hello`; the engine answers
+`{"id", "result"}` or `{"id", "error"}`, and sends `{"event", "data"}` for the topics that the client subscribed to.
+"""
+
+import hashlib
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Protocol
+
+from syxdeck.library.home import Home, make_folder
+from syxdeck.midi.errors import SyxdeckError
+
+VERSION = 1
+MAX_FRAME_BYTES = 128 * 1024 * 1024
+# A socket's path has room for 104 bytes on macOS and 108 on Linux.
+_MAX_SOCKET_PATH = 100
+
+
+class Channel(Protocol):
+    """The part of a `multiprocessing` connection that does not pickle."""
+
+    def send_bytes(self, buf: bytes) -> None: ...
+    def recv_bytes(self, maxlength: int | None = None) -> bytes: ...
+    def fileno(self) -> int: ...
+    def close(self) -> None: ...
+
+
+def encode(frame: dict[str, Any]) -> bytes:
+    return json.dumps(frame, separators=(",", ":")).encode()
+
+
+def receive(channel: Channel) -> dict[str, Any] | None:
+    """The next frame, or None once the other side has gone or talks nonsense."""
+    try:
+        frame = json.loads(channel.recv_bytes(MAX_FRAME_BYTES))
+    except (EOFError, OSError, ValueError, RecursionError):
+        return None
+    return frame if isinstance(frame, dict) else None
+
+
+def hang_up(channel: Channel) -> None:
+    """End the connection in a way that also wakes a thread that is blocked on it."""
+    try:
+        if sys.platform == "win32":
+            channel.close()
+        else:
+            import socket
+
+            with socket.socket(fileno=os.dup(channel.fileno())) as end:
+                end.shutdown(socket.SHUT_RDWR)
+    except OSError:
+        pass
+
+
+def private_folder(path: Path) -> Path:
+    """A folder that only this user can enter, which is what keeps others off the socket."""
+    status = make_folder(path, 0o700).lstat()
+    if sys.platform != "win32":
+        if status.st_uid != os.getuid() or path.is_symlink():
+            raise SyxdeckError(f"{path} belongs to someone else, so the engine will not use it. Remove it.")
+        if status.st_mode & 0o077:
+            path.chmod(0o700)
+    return path
+
+
+def address(home: Home) -> str:
+    name = hashlib.sha256(os.fsencode(home.run.resolve())).hexdigest()[:20]
+    if sys.platform == "win32":
+        return rf"\\.\pipe\syxdeck-{name}"
+    path = private_folder(home.run).resolve() / "engine.sock"
+    if len(os.fsencode(path)) > _MAX_SOCKET_PATH:
+        path = private_folder(Path(tempfile.gettempdir()) / f"syxdeck-{os.getuid()}") / name
+    return str(path)

@@ -1,0 +1,145 @@
+"""The instruments and their ports, as kept in `rig.toml`."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from syxdeck.devices.conversation import Unit
+from syxdeck.devices.device import Device
+from syxdeck.devices.registry import get_device
+from syxdeck.library.tomlfile import Table, editing, read_toml, spelled
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.ports import SIM
+from syxdeck.midi.text import suggestion
+
+VERSION = 1
+#: Bytes a second on a MIDI cable.
+WIRE_RATE = 3125
+
+_KEYS = ("name", "device", "out", "in", "channel", "device_id", "rate", "latency_ms", "names", "options")
+
+
+@dataclass(frozen=True)
+class Member:
+    """One instrument of the rig."""
+
+    name: str
+    device: str
+    out: str
+    #: None means the input with the output's name, if there is one.
+    input: str | None = None
+    channel: int = 1
+    device_id: int = 1
+    rate: int = WIRE_RATE
+    #: How long it takes to sound; the sequencer plays it this much earlier than the others.
+    latency_ms: float = 0
+    #: A MIDNAM file with its sounds' names.
+    names: Path | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def simulated(self) -> bool:
+        return self.out.startswith(SIM)
+
+    def unit(self, max_sysex: int | None = None) -> Unit:
+        unit = get_device(self.device).unit(self.name, self.channel, self.device_id)
+        return unit._replace(options={**unit.options, **self.options}, max_sysex=max_sysex)
+
+
+def checked_options(device_id: str, options: Mapping[str, Any]) -> dict[str, str]:
+    """`options` as the device module spells them."""
+    device, checked = get_device(device_id), {}
+    for key, value in options.items():
+        if key not in device.options:
+            raise SyxdeckError(f"{device.title} has no option {key!r}; it has {', '.join(device.options) or 'none'}.")
+        choices = {choice.casefold(): choice for choice in device.options[key].choices}
+        if str(value).casefold() not in choices:
+            raise SyxdeckError(f"The option {key} cannot be {value!r}; it takes {', '.join(choices.values())}.")
+        checked[key] = choices[str(value).casefold()]
+    return checked
+
+
+def _member(table: Table, folder: Path) -> Member:
+    table.allow(_KEYS)
+    name, device_id, names = table.required("name"), table.required("device"), table.text("names", None)
+    if not name.isprintable() or len(name) > 40:
+        table.fail("name", "an instrument's name is at most 40 printable letters.")
+    with table.blame("device"):
+        device = get_device(device_id)
+    given = table.table("options").values
+    with table.blame("options"):
+        options = checked_options(device.id, given)
+    return Member(
+        name,
+        device.id,
+        table.required("out"),
+        table.text("in", "").strip() or None,
+        table.integer("channel", 1, 16, 1),
+        table.integer("device_id", device.device_ids[0], device.device_ids[-1], device.default_device_id),
+        table.integer("rate", 100, 10_000_000, WIRE_RATE),
+        table.number("latency_ms", -1000, 1000, 0),
+        folder / Path(names).expanduser() if names else None,
+        options,
+    )
+
+
+def load_rig(path: Path) -> list[Member]:
+    root = read_toml(path, VERSION)
+    root.allow(("version", "instrument"))
+    members: dict[str, Member] = {}
+    for table in root.tables("instrument"):
+        member = _member(table, path.parent)
+        if members.setdefault(member.name.casefold(), member) is not member:
+            table.fail("name", f"there are two instruments called {member.name}. Rename one.")
+    return list(members.values())
+
+
+def find_member(members: Sequence[Member], name: str) -> Member:
+    for member in members:
+        if member.name.casefold() == name.strip().casefold():
+            return member
+    names = [member.name for member in members]
+    advice = f"It has {', '.join(names)}.{suggestion(name, names)}" if names else "Add it with `syxdeck rig add`."
+    raise SyxdeckError(f"The rig has no instrument called {name!r}. {advice}")
+
+
+def suggested_name(device: Device, taken: Collection[str] = ()) -> str:
+    base = device.short.lower().replace(" ", "")
+    return next(name for name in (base, *(f"{base}-{n}" for n in range(2, len(taken) + 3))) if name not in taken)
+
+
+class _Arguments(Table):
+    """Settings that come from a command rather than from a line of the file."""
+
+    def where(self, key: str | None = None) -> str:
+        return f"Cannot set up {self.source}"
+
+
+def add_member(path: Path, settings: Mapping[str, Any]) -> Member:
+    """`settings` has the keys of an `[[instrument]]` table; those that are None are left out."""
+    import tomlkit
+
+    given = {key: value for key, value in settings.items() if value not in (None, {})}
+    member = _member(_Arguments(given, str(given.get("name")), ""), path.parent)
+    if any(other.name.casefold() == member.name.casefold() for other in load_rig(path)):
+        raise SyxdeckError(f"The rig has an instrument called {member.name} already. Remove it or pick another name.")
+    with editing(path, VERSION) as document:
+        document.setdefault(spelled(document, "instrument"), tomlkit.aot()).append(given | {"device": member.device})
+    return member
+
+
+def update_member(path: Path, name: str, key: str, value: Any) -> None:
+    members = load_rig(path)
+    index = members.index(find_member(members, name))
+    with editing(path, VERSION) as document:
+        table: Any = document[spelled(document, "instrument")][index]
+        table[spelled(table, key)] = value
+        _member(_Arguments(table.unwrap(), name, ""), path.parent)
+
+
+def remove_member(path: Path, name: str) -> None:
+    members = load_rig(path)
+    index = members.index(find_member(members, name))
+    with editing(path, VERSION) as document:
+        del document[spelled(document, "instrument")][index]

@@ -1,0 +1,94 @@
+"""A patch that is being edited, with its undo history and where it came from."""
+
+from collections import deque
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from syxdeck.devices.convert import native_as
+from syxdeck.devices.document import open_document
+from syxdeck.devices.patch import Patch, Placed
+from syxdeck.devices.registry import get_device
+from syxdeck.library.store import Library, Saved
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import write_atomic
+
+UNDO_STEPS = 1000
+
+
+class Origin(NamedTuple):
+    """A library id, or a file and slot, or neither for a patch that was fetched or made new."""
+
+    id: str | None = None
+    path: str | None = None
+    slot: int | None = None
+
+
+class Draft:
+    def __init__(self, patch: Patch, origin: Origin = Origin(), *, kept: bool = True) -> None:  # noqa: B008
+        """`kept` is False when `patch` exists nowhere else, as after a fetch."""
+        self.patch = self.original = patch
+        self.origin = origin
+        #: The state that was last put somewhere safe.
+        self.saved: Patch | None = patch if kept else None
+        #: What its slot in the origin's file held when we last saw it.
+        self._in_file = patch
+        self._undo: deque[Patch] = deque(maxlen=UNDO_STEPS)
+        self._redo: list[Patch] = []
+
+    @property
+    def unsaved(self) -> bool:
+        return self.patch != self.saved
+
+    def change(self, patch: Patch) -> None:
+        if patch != self.patch:
+            self._undo.append(self.patch)
+            self._redo.clear()
+            self.patch = patch
+
+    def undo(self) -> None:
+        if not self._undo:
+            raise SyxdeckError("There is nothing to undo.")
+        self._redo.append(self.patch)
+        self.patch = self._undo.pop()
+
+    def redo(self) -> None:
+        if not self._redo:
+            raise SyxdeckError("There is nothing to redo.")
+        self._undo.append(self.patch)
+        self.patch = self._redo.pop()
+
+    def save(self, library: Library, *, as_new: bool = False) -> Saved:
+        saved = library.save(self.patch, parent=self.origin.id, supersede=not as_new)
+        self.saved, self.origin = self.patch, self.origin._replace(id=saved.id)
+        return saved
+
+    def write(self, path: Path, *, replace: bool = False) -> None:
+        """To its own file, only its slot changes; any other path gets this patch alone."""
+        device = get_device(self.patch.device)
+        if self.is_own_file(path):
+            document = open_document(path)
+            entry = document.select(device=device.id, kind=self.patch.kind, slot=self.origin.slot)[0]
+            if entry.patch != self._in_file:
+                raise SyxdeckError(f"Slot {entry.slot} of {path} has changed since it was opened. Write to a new file.")
+            write_atomic(path, document.rewritten([(entry, self.patch)]), replace=replace)
+            self._in_file = self.patch
+        else:
+            write_atomic(
+                path, native_as(device.write([Placed(self.patch)], device.unit()), device.id, path), replace=replace
+            )
+        self.saved = self.patch
+
+    def is_own_file(self, path: Path) -> bool:
+        return self.origin.path is not None and path.exists() and path.resolve() == Path(self.origin.path).resolve()
+
+    def to_json(self) -> dict[str, Any]:
+        patches = {"patch": self.patch, "original": self.original, "saved": self.saved, "in_file": self._in_file}
+        return {key: patch and patch.to_json() for key, patch in patches.items()} | {"origin": self.origin._asdict()}
+
+    @classmethod
+    def from_json(cls, record: dict[str, Any]) -> "Draft":
+        draft = cls(Patch.from_json(record["original"]), Origin(**record["origin"]))
+        draft.saved = record["saved"] and Patch.from_json(record["saved"])
+        draft._in_file = Patch.from_json(record["in_file"])
+        draft.change(Patch.from_json(record["patch"]))
+        return draft

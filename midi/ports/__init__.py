@@ -1,0 +1,26 @@
+"""Ports, by what a rig calls them: an rtmidi name, `raw:PATH`, or `sim:`."""
+
+from syxdeck.midi.ports.base import Listener, Output, Port
+
+RAW = "raw:"
+SIM = "sim:"
+
+
+def open_output(spec: str) -> Output:
+    if spec.startswith(RAW):
+        from syxdeck.midi.ports.raw import RawOutput
+
+        return RawOutput(spec.removeprefix(RAW))
+    from syxdeck.midi.ports.system import SystemOutput
+
+    return SystemOutput(spec)
+
+
+def open_input(spec: str, listener: Listener) -> Port:
+    if spec.startswith(RAW):
+        from syxdeck.midi.ports.raw import RawInput
+
+        return RawInput(spec.removeprefix(RAW), listener)
+    from syxdeck.midi.ports.system import SystemInput
+
+    return SystemInput(spec, listener)

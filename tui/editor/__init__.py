@@ -1,0 +1,1 @@
+"""The Edit screen: parameters, grids and the inspector."""

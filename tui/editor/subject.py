@@ -1,0 +1,126 @@
+"""The patch and parameter that all parts of the Edit screen are about."""
+
+from collections.abc import Mapping
+
+from syxdeck.devices.device import Device, Sound
+from syxdeck.devices.layout import Layout, SoundRef
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import get_device, layout_of
+from syxdeck.engine.sounds import sound_names
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.tui.deck import Deck
+from syxdeck.tui.panes import Pane
+
+
+class Outline:
+    """The rows that apply to a patch. Working them out is slow for a drum kit, and an edit seldom changes them."""
+
+    def __init__(self, patch: Patch) -> None:
+        self._patch, layout = patch, layout_of(patch)
+        self.groups: dict[str, list[Param]] = {}
+        for param in layout.active(patch):
+            self.groups.setdefault(param.group, []).append(param)
+        self.params = [param for group in self.groups.values() for param in group]
+        self.index = {param.id: index for index, param in enumerate(self.params)}
+        self.sounds = {id: sound for sound in layout.sounds.values() for id in sound[1:]}
+        self._switches = [row for id in layout.switches if (row := layout.find(patch.data, id))]
+
+    def fits(self, patch: Patch) -> bool:
+        if patch is not self._patch:
+            old, new = self._patch.data, patch.data
+            same_shape = self._patch[:2] == patch[:2] and [*map(len, old.values()), *old] == [
+                *map(len, new.values()),
+                *new,
+            ]
+            if not same_shape or any(switch.read(old) != switch.read(new) for switch in self._switches):
+                return False
+            self._patch = patch
+        return True
+
+
+class Subject:
+    def __init__(self, deck: Deck) -> None:
+        self.deck = deck
+        #: The keys go to the inspector.
+        self.in_bytes = False
+        self._outline: Outline | None = None
+
+    @property
+    def has_patch(self) -> bool:
+        return bool(self.deck.panes.current and self.deck.panes.current.draft)
+
+    @property
+    def pane(self) -> Pane:
+        if self.deck.panes.current is None:
+            raise SyxdeckError("No patch is open. Pick one in the library, or press A to add an instrument.")
+        return self.deck.panes.current
+
+    @property
+    def patch(self) -> Patch:
+        return self.pane.shown
+
+    @property
+    def device(self) -> Device:
+        return get_device(self.pane.device)
+
+    @property
+    def layout(self) -> Layout:
+        return layout_of(self.patch)
+
+    @property
+    def outline(self) -> Outline:
+        if self._outline is None or not self._outline.fits(self.patch):
+            self._outline = Outline(self.patch)
+        return self._outline
+
+    @property
+    def params(self) -> list[Param]:
+        return self.outline.params
+
+    @property
+    def param(self) -> Param:
+        if not self.params:
+            raise SyxdeckError("This patch has no parameters, only bytes.")
+        return self.params[self.outline.index.get(self.pane.param, 0)]
+
+    def select(self, id: str) -> None:
+        if id in self.outline.index:
+            self.pane.param = id
+            self.deck.session.touch()
+
+    def set(self, values: Mapping[str, int]) -> None:
+        self.deck.panes.change(self.pane, self.layout.set(self.patch, values))
+
+    def other_value(self, param: Param) -> int | None:
+        """The original's value where the edit differs from it, or the edit's while the original is shown."""
+        draft = self.pane.require_draft()
+        blocks = (draft.patch if self.pane.comparing else draft.original).data
+        other = self.layout.find(blocks, param.id)
+        return other.read(blocks) if other and other.read(blocks) != param.read(self.patch.data) else None
+
+    @property
+    def sounds(self) -> Mapping[tuple[int, int, int], Sound]:
+        member = self.deck.rig.member(self.pane.name)
+        return sound_names(self.device.id, member.names if member else None)
+
+    def sound_address(self, sound: SoundRef) -> tuple[int, int, int]:
+        msb, lsb, program = (self.layout.get(self.patch, id) for id in sound[1:])
+        return msb, lsb, program
+
+    def sound_name(self, sound: SoundRef) -> str:
+        msb, lsb, program = address = self.sound_address(sound)
+        known = self.sounds.get(address)
+        return known.name if known else f"{msb}:{lsb}:{program + 1}"
+
+    def facts(self, param: Param) -> str:
+        """One line about the selected parameter."""
+        raw, other = param.read(self.patch.data), self.other_value(param)
+        facts = [" ".join([param.id, *param.caveats()])]
+        if raw not in param.values:
+            facts.insert(0, f"! out of range, stored as {raw}")
+        if param.id in self.outline.sounds:
+            facts.append(f"{self.sound_name(self.outline.sounds[param.id])} (b chooses)")
+        if other is not None:
+            facts.append(f"{'edited to' if self.pane.comparing else 'was'} {param.text(other)}")
+        return " · ".join([*facts, param.range_text()])

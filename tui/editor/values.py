@@ -1,0 +1,75 @@
+"""Changing the selected parameter."""
+
+from functools import partial
+
+from syxdeck.devices.values import Choice
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.tui.actions import action
+from syxdeck.tui.dialogs import Offer, Picker, Prompt
+from syxdeck.tui.editor.subject import Subject
+from syxdeck.tui.sounds import pick_sound
+
+
+class Values:
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+
+    def _nudge(self, direction: int, *, coarse: bool = False) -> None:
+        param = self._subject.param
+        self._subject.set({param.id: param.nudged(param.read(self._subject.patch.data), direction, coarse=coarse)})
+
+    @action("value.down", "Lower the value", "left", "h", "-", hint="less")
+    def down(self) -> None:
+        self._nudge(-1)
+
+    @action("value.up", "Raise the value", "right", "l", "+", hint="more")
+    def up(self) -> None:
+        self._nudge(1)
+
+    @action("value.coarse-down", "Lower the value by a big step", "H", "shift+left")
+    def coarse_down(self) -> None:
+        self._nudge(-1, coarse=True)
+
+    @action("value.coarse-up", "Raise the value by a big step", "L", "shift+right")
+    def coarse_up(self) -> None:
+        self._nudge(1, coarse=True)
+
+    @action("value.type", "Type or choose the value", "enter", "=", hint="type")
+    def type_value(self) -> None:
+        subject = self._subject
+        param = subject.param
+        raw, title = param.read(subject.patch.data), f"{param.group}: {param.label}"
+        if isinstance(param.display, Choice) and not param.text(param.values[-1])[:1].isdigit():
+            offers = [Offer(param.text(value), "", partial(subject.set, {param.id: value})) for value in param.values]
+            subject.deck.open(Picker(title, offers, start=param.position(raw)))
+        else:
+            submit = lambda text: subject.set({param.id: param.parse(text)})  # noqa: E731
+            subject.deck.open(Prompt(title, submit, param.text(raw), help=param.range_text()))
+
+    @action("value.revert", "Put the value back as it was", "backspace")
+    def revert(self) -> None:
+        param = self._subject.param
+        if (original := self._subject.other_value(param)) is not None:
+            self._subject.set({param.id: original})
+
+    @action("value.default", "Set the value to its default", "d")
+    def default(self) -> None:
+        self._subject.set({self._subject.param.id: self._subject.param.default})
+
+    @action("value.sound", "Choose this part's sound by bank and name", "b")
+    def sound(self) -> None:
+        subject = self._subject
+        prefix = subject.param.id.partition(".")[0] + "."
+        sounds = subject.outline.sounds
+        sound = sounds.get(subject.param.id) or next(
+            (each for each in sounds.values() if each.id.startswith(prefix)), None
+        )
+        if sound is None:
+            raise SyxdeckError(f"{subject.param.group} does not choose a sound.")
+        ids = sound[1:]
+        pick_sound(
+            subject.deck,
+            subject.sounds,
+            lambda at: subject.set(dict(zip(ids, at, strict=True))),
+            subject.sound_address(sound),
+        )

@@ -1,0 +1,97 @@
+"""The widget that shows frames of cells, and repaints only the cells that changed."""
+
+import time
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from rich.segment import Segment
+from textual import events
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from syxdeck.tui.sheet import Cells
+
+# Moving the cursor and setting a style cost about this many bytes, so a shorter gap is cheaper to paint over.
+_SPAN_COST = 30
+
+
+def _changes(old: Cells, new: Cells) -> Iterator[Region]:
+    for y, (letters, roles) in enumerate(zip(new.letters, new.roles, strict=True)):
+        old_letters, old_roles = old.letters[y], old.roles[y]
+        if letters == old_letters and roles == old_roles:
+            continue
+        spans: list[list[int]] = []
+        for x in range(new.width):
+            if letters[x] != old_letters[x] or roles[x] != old_roles[x]:
+                if spans and x - spans[-1][1] < 8 and len(set(roles[spans[-1][1] - 1 : x])) == 1:
+                    spans[-1][1] = x + 1
+                else:
+                    spans.append([x if letters[x] else x - 1, x + 1])
+        for start, end in spans:
+            yield Region(start, y, end - start + (end < new.width and not letters[end]), 1)
+
+
+class Surface(Widget):
+    """`link_rate` is the bytes a second that the terminal's link carries: frames are skipped rather than queued."""
+
+    DEFAULT_CSS = "Surface { width: 100%; height: 100%; }"
+    ALLOW_SELECT = False
+
+    def __init__(self, draw: Callable[[int, int], Cells], link_rate: int | None) -> None:
+        super().__init__()
+        self.cells: Cells | None = None
+        self._draw, self._link_rate = draw, link_rate
+        self._scheduled = False
+        self._link_free = 0.0
+
+    def schedule(self) -> None:
+        """Draw again once the keys that are waiting have been handled."""
+        if not self._scheduled and self.is_attached:
+            self._scheduled = True
+            wait = self._link_free - time.monotonic()
+            if wait > 0:
+                self.set_timer(wait, self._redraw)
+            else:
+                self.call_later(self._redraw)
+
+    def _redraw(self) -> None:
+        self._scheduled = False
+        old = self.cells
+        self.cells = new = self._draw(*self.size)
+        if old is None or (old.width, old.height) != (new.width, new.height) or old.theme is not new.theme:
+            self.refresh()
+        elif regions := list(_changes(old, new)):
+            self.refresh(*regions)
+            if self._link_rate:
+                cost = sum(self._cost(new, region) for region in regions)
+                self._link_free = time.monotonic() + cost / self._link_rate
+
+    @staticmethod
+    def _cost(cells: Cells, region: Region) -> int:
+        columns = slice(region.x, region.right)
+        runs = sum(1 for _ in groupby(cells.roles[region.y][columns]))
+        return len("".join(cells.letters[region.y][columns]).encode()) + runs * _SPAN_COST
+
+    def on_resize(self, event: events.Resize) -> None:
+        self._redraw()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if self.cells is None or (self.cells.width, self.cells.height) != self.size:
+            self.cells = self._draw(*self.size)
+        return [self._strip(self.cells, y).crop(crop.x, crop.right) for y in crop.line_range]
+
+    @staticmethod
+    def _strip(cells: Cells, y: int) -> Strip:
+        if y >= cells.height:
+            return Strip.blank(cells.width)
+        segments, x = [], 0
+        for role, run in groupby(cells.roles[y]):
+            end = x + len(list(run))
+            segments.append(Segment("".join(cells.letters[y][x:end]), cells.theme.styles[role]))
+            x = end
+        return Strip(segments, cells.width)
+
+    def target_at(self, x: int, y: int) -> Callable[[], object] | None:
+        targets = reversed(self.cells.targets) if self.cells else ()
+        return next((run for left, row, width, run in targets if row == y and left <= x < left + width), None)
