@@ -91,11 +91,15 @@ def _identify(unit: Unit, _: str) -> Conversation[str | None]:
     return model
 
 
-def _write(kind: str, unit: Unit, text: str) -> Conversation[str | None]:
+def _destination(kind: str, text: str) -> tuple[str, int]:
     form = FORMATS[kind]
     if not re.fullmatch(r"\s*[0-9]{1,9}\s*", text):
         raise SyxdeckError(f"Give the {form.noun} slot to write, 1 to {form.slots}; not {text!r}.")
-    slot = protocol.check_slot(kind, int(text))
+    return kind, protocol.check_slot(kind, int(text))
+
+
+def _write(kind: str, unit: Unit, text: str) -> Conversation[str | None]:
+    form, (_, slot) = FORMATS[kind], _destination(kind, text)
     # From another mode, the edit buffer of a sound would first be loaded afresh, and not be what the user hears.
     if protocol.user_sound(kind, slot) and (yield from transfers.present_mode(unit)) not in (form.mode, None):
         raise TransferError(f"{unit.name} is not editing a {form.noun}. Send or edit one first, then write it.")
@@ -136,7 +140,12 @@ COMMANDS = (
     Command("identify", "Ask for model and version", _identify),
     *(
         Command(
-            f"write-{kind}", f"Write {form.noun}", partial(_write, kind), f"Slot, 1 to {form.slots}", destructive=True
+            f"write-{kind}",
+            f"Write {form.noun}",
+            partial(_write, kind),
+            f"Slot, 1 to {form.slots}",
+            destructive=True,
+            overwrites=partial(_destination, kind),
         )
         for kind, form in FORMATS.items()
         if form.write

@@ -27,7 +27,7 @@ def _programs() -> list[Patch]:
         _patch(
             "program", "Felt Keys",
             _in("osc1.filter", cutoff=62),
-            _in("osc1.filter_eg", intensity=40, level_velocity=70, attack_level=110, decay_time=60, break_point=20),
+            _in("osc1.filter_eg", intensity=40, intensity_velocity=70, attack_level=110, decay_time=60, break_point=20),
             _in("osc1.amp_eg", level_velocity=60, decay_time=70, break_point=80, slope_time=100, sustain_level=0,
                 release_time=28),
         ),

@@ -32,7 +32,7 @@ def edit(unit: Unit, kind: str, param: Param, raw: int, patch: Patch | None) -> 
             return found
     # Choosing a sound here, as an audition does, would throw away what is being edited.
     setup = [Send(protocol.message(unit, protocol.MODE, FORMATS[kind].mode), transfers.MODE_GAP)]
-    # A new effect type gives the same eight bytes new meanings; only a dump keeps both ends agreed on them.
+    # A new effect type or mode gives the same bytes new meanings; only a dump keeps both ends agreed on them.
     if isinstance(param.live, Change) and not (patch and param.id in layout(kind).switches):
         msb, lsb, codes = param.live
         value = codes.get(raw) if codes else raw
@@ -64,8 +64,8 @@ def _by_address(unit: Unit, param: Param, raw: int, patch: Patch | None) -> Edit
 
 
 @cache
-def _numbered(kind: str) -> dict[tuple[int, int], Param]:
-    return {(param.live.msb, param.live.lsb): param for param in layout(kind).params if isinstance(param.live, Change)}
+def _numbered(kind: str) -> dict[tuple[int, int], str]:
+    return {(row.live.msb, row.live.lsb): row.id for row in layout(kind).params if isinstance(row.live, Change)}
 
 
 def changed(patch: Patch, msb: int, lsb: int, value: int) -> Patch | None:
@@ -80,8 +80,8 @@ def changed(patch: Patch, msb: int, lsb: int, value: int) -> Patch | None:
         data = bytearray(patch.data["effect"])
         data[effect.TYPE_BYTES[msb] + lsb - effect.FIRST_TYPE_NUMBER] = value & 0xFF
         return patch.replacing({"effect": bytes(data)}) if -128 <= value < 256 else None
-    param = _numbered(patch.kind).get((msb, lsb))
-    if param is None or table.find(patch.data, param.id) is not param:
+    param = table.find(patch.data, _numbered(patch.kind).get((msb, lsb), ""))
+    if param is None:
         return None
     codes = param.live.codes
     raw = next((raw for raw, code in codes.items() if code == value), None) if codes else value

@@ -208,11 +208,16 @@ def kind_in_bank(msb: int) -> str:
     return "combination" if 88 <= msb <= 91 else "drumkit" if msb in (61, 62, 126, 127) else "program"
 
 
+def audition_part(unit: Unit) -> int:
+    """From 0."""
+    return int(unit.options.get("part", "1")) - 1
+
+
 def way_in(unit: Unit, kind: str, slot: int = 1) -> list[bytes]:
     """From any mode to the one that takes a `kind`. An edit mode opens only while the selected part plays that kind."""
     enter, sound = message(unit, MODE, FORMATS[kind].mode), user_sound(kind, slot)
     if sound is None:
         return [enter]
-    part = int(unit.options.get("part", "1")) - 1
+    part = audition_part(unit)
     choose = [message(unit, ADDRESS, 1, part, low, value) for low, value in enumerate(sound)]
     return [message(unit, MODE, Mode.MULTI), change_message(unit, 0, CHANGE_PART, part), *choose, enter]

@@ -169,12 +169,16 @@ def fetch(unit: Unit, kind: str) -> Conversation[list[Patch]]:
     return [(yield from _current(unit, kind))]
 
 
-def _select_part_playing(unit: Unit, kind: str) -> Conversation[None]:
+def _parts_playing(multi: Patch, kind: str) -> list[int]:
+    """From 0."""
     from syxdeck.devices.ns5r.tables.parts import PART_SIZE
 
+    return [part for part, msb in enumerate(multi.data["parts"][::PART_SIZE]) if protocol.kind_in_bank(msb) == kind]
+
+
+def _select_part_playing(unit: Unit, kind: str) -> Conversation[None]:
     yield from acknowledged(unit, message(unit, MODE, Mode.MULTI))
-    banks = (yield from _current(unit, "parts")).data["parts"][::PART_SIZE]
-    part = next((part for part, msb in enumerate(banks) if protocol.kind_in_bank(msb) == kind), None)
+    part = next(iter(_parts_playing((yield from _current(unit, "parts")), kind)), None)
     noun = FORMATS[kind].noun
     if part is None:
         raise TransferError(f"No part of {unit.name} plays a {noun}. Choose one on its panel, then fetch again.")
@@ -211,6 +215,10 @@ def _put_back(unit: Unit, mode: int, playing: list[Patch], edited: list[Patch]) 
         yield Send(message(unit, MODE, Mode.MULTI), MODE_GAP)
     for patch in playing:
         yield dump_send(unit, patch)
+    # The audition part is selected by now, and an edit mode opens only on a part that plays its kind.
+    parts = _parts_playing(playing[0], edited[0].kind) if playing and edited else []
+    if parts and protocol.audition_part(unit) not in parts:
+        yield Send(protocol.change_message(unit, 0, protocol.CHANGE_PART, parts[0]))
     if mode != Mode.MULTI:
         yield Send(message(unit, MODE, mode), MODE_GAP)
     for patch in edited:

@@ -50,12 +50,12 @@ ROUTING = [
 def _processor(n: int) -> list[Param]:
     types, step = Values(0, 47, Choice(NAMES), 1 if n == 1 else 19), n - 1
     return [
-        row(0x08 + step,              "type",       "Type",              types,   Change(0, 8 + step)),
-        row(field(0x10, 2 * step, 2), "switch",     "Switch",            SIDES,   Change(0, 10 + step, {0: 0, 3: 1})),
-        row(0x0A + 2 * step,          "balance_l",  "Dry/wet 1 (L)",     BALANCE, Change(n, 2)),
-        row(0x0B + 2 * step,          "balance_r",  "Dry/wet 2 (R)",     BALANCE, Change(n, 3)),
-        row(0x19 + 10 * step,         "mod_source", "Dynamic source",    SOURCE,  Change(n, 0)),
-        row(0x1A + 10 * step,         "mod_amount", "Dynamic amount",    Values(-15, 15, SIGNED), Change(n, 1)),
+        row(0x08 + step,              "type",           "Type",           types,   Change(0, 8 + step)),
+        row(field(0x10, 2 * step, 2), "switch",         "Switch",         SIDES,   Change(0, 10 + step, {0: 0, 3: 1})),
+        row(0x0A + 2 * step,          "balance_l",      "Dry/wet 1 (L)",  BALANCE, Change(n, 2)),
+        row(0x0B + 2 * step,          "balance_r",      "Dry/wet 2 (R)",  BALANCE, Change(n, 3)),
+        row(0x19 + 10 * step,         "dynamic_source", "Dynamic source", SOURCE,  Change(n, 0)),
+        row(0x1A + 10 * step,         "dynamic_amount", "Dynamic amount", Values(-15, 15, SIGNED), Change(n, 1)),
     ]
 # fmt: on
 

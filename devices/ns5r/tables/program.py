@@ -17,6 +17,7 @@ from syxdeck.devices.ns5r.tables.rows import (
     name,
     name_top_bits,
     under,
+    unused,
 )
 from syxdeck.devices.param import Param, big_endian
 from syxdeck.devices.values import SIGNED, Choice, Number
@@ -26,6 +27,7 @@ DRUM_MODE = 2
 FIRST_USER_KIT = 37
 
 BIPOLAR = Values(-128, 127, SIGNED)
+KIT = Number(names={FIRST_USER_KIT: "User kit 1", FIRST_USER_KIT + 1: "User kit 2"})
 OCTAVE = Values(-24, 12, Choice({-24: "32'", -12: "16'", 0: "8'", 12: "4'"}))
 SLOPE = Values(-10, 20, Number(scale=0.1, decimals=1, plus=True), 10)
 WAVE = Values(0, 5, Choice(["Triangle", "Saw up", "Saw down", "Square 1", "Square 2", "Random"]))
@@ -36,7 +38,8 @@ TIME_SWITCH = Values(0, 3, Choice({0: "Off", 1: "On +", 3: "On -", 2: "Off (-)"}
 
 def _lfo(number: int, offset: int, id: str) -> list[Param]:
     return [
-        change(number, offset, f"{id}.wave", "LFO wave", WAVE),
+        change(number, field(offset, 0, 3), f"{id}.wave", "LFO wave", WAVE),
+        unused(offset, 3, 5),
         change(number + 1, offset + 1, f"{id}.frequency", "LFO frequency", LEVEL.at(64)),
         change(number + 2, offset + 2, f"{id}.delay", "LFO delay", LEVEL),
         change(number + 3, offset + 3, f"{id}.fade_in", "LFO fade in", LEVEL),
@@ -106,9 +109,9 @@ OSCILLATOR = {
         *_time_switches(33, 48, "filter.track", "key"),
     ],
     " filter EG": [
-        change(39, 51, "filter_eg.intensity",      "Intensity",         BIPOLAR),  # unsigned in Korg's dump table
-        change(40, 52, "filter_eg.level_velocity", "Level by velocity", BIPOLAR),
-        change(41, 53, "filter_eg.time_velocity",  "Time by velocity",  LEVEL),
+        change(39, 51, "filter_eg.intensity",          "Intensity",        BIPOLAR),  # unsigned in Korg's dump table
+        change(40, 52, "filter_eg.intensity_velocity", "Intensity by vel", BIPOLAR),
+        change(41, 53, "filter_eg.time_velocity",      "Time by velocity", LEVEL),
         *_time_switches(42, 54, "filter_eg.velocity", "velocity"),
         change(46, 55, "filter_eg.attack_time",   "Attack time",   LEVEL),
         change(47, 56, "filter_eg.attack_level",  "Attack level",  BIPOLAR),
@@ -143,6 +146,15 @@ OSCILLATOR = {
 # fmt: on
 
 
+def _by_mode(param: Param) -> list[Param]:
+    if param.id != "osc1.multisample":
+        return [param]
+    return [
+        param._replace(when=("mode", frozenset(range(256)) - {DRUM_MODE})),
+        param._replace(when=("mode", (DRUM_MODE,)), label="Drum kit", max=FIRST_USER_KIT + 1, display=KIT),
+    ]
+
+
 def layout() -> Layout:
     oscillators = (
         each.repeated(f"osc{n}", f"Osc {n}{page}", block="program", offset=72 * (n - 1), live=under(n, each))
@@ -151,4 +163,5 @@ def layout() -> Layout:
         for each in rows
     )
     common = grouped("Common", "program", COMMON)
-    return Layout([*common, *oscillators, *name("program", 10), *name_top_bits("program", 10)])
+    rows = (each for param in oscillators for each in _by_mode(param))
+    return Layout([*common, *rows, *name("program", 10), *name_top_bits("program", 10)])

@@ -55,7 +55,8 @@ PROGRAM = Values(0, 127, FROM_ONE)
 OFF = Values(0, 1, SWITCH)
 ON = OFF.at(1)
 #: An effect bank answers to the MSB of the sound bank that it belongs to; any other MSB is bank A.
-EFFECT_BANK = Values(0, 127, Number(names={0: "A", 81: "B", 82: "C", 83: "D", 89: "E", 90: "F", 91: "G", 80: "H"}))
+_EFFECT_BANKS = {0: "A", 81: "B", 82: "C", 83: "D", 89: "E", 90: "F", 91: "G", 80: "H", 88: "H (88)"}
+EFFECT_BANK = Values(0, 127, Number(names={msb: _EFFECT_BANKS.get(msb, f"A ({msb})") for msb in range(128)}))
 
 #: A whole byte by its offset, or any spans.
 Place = int | Spans

@@ -24,13 +24,14 @@ from syxdeck.midi.notes import NAMES
 COLOUR = Values(0, 1, Choice(COLOURS[:2]))
 #: The dump's field reaches 0 and 7FFh, but the message only 18h to 7E8h.
 TUNE = Values(0x18, 0x7E8, Number(-0x400, scale=0.1, decimals=1, unit="cent", plus=True), 0x400)
+PC_SPEED = Values(0, 1, Choice(["31.25 kbps", "38.4 kbps"]))
 CHANNEL_PORT = Values(0, 2, Choice(["A", "B", "C"]))
 PROGRAM_PORT = Values(0, 3, Choice(["A", "B", "C", "Ignore"]), 3)
 
 # fmt: off
 GLOBAL = grouped("Global", "global", [
     #      number, offset
-    change(0,  0,           "pc_speed",            "PC interface speed",   Values(0, 1, Choice(["31.25", "38.4"]))),
+    change(0,  0,           "pc_speed",            "PC interface speed",   PC_SPEED),
     change(1,  1,           "bank_map",            "Bank map",             Values(0, 1, Choice(MAP_NAMES))),
     change(2,  2,           "exclusive_channel",   "Exclusive channel",    Values(0, 15, FROM_ONE)),
     change(3,  field(3, 0), "protect.program",     "Protect programs",     OFF),

@@ -98,6 +98,28 @@ def test_effect_units_follow_the_type(number, id, shown):
     assert (param.min, param.max) == (min(shown), max(shown))
 
 
+@pytest.mark.parametrize(("lfo", "offset"), [("osc1.pitch", 0x18), ("osc1.filter", 0x26), ("osc2.amp", 0x87)])
+def test_an_lfo_wave_is_the_low_three_bits_of_its_byte(lfo, offset):
+    layout, data = device.layout("program"), bytearray(158)
+    data[offset] = 0xE3
+    patch = device.init_patch("program").replacing({"program": bytes(data)})
+    assert layout.get(patch, f"{lfo}_lfo.wave") == 3
+    assert layout.set(patch, {f"{lfo}_lfo.wave": 5}).data["program"][offset] == 0xE5
+
+
+def test_drum_mode_picks_a_kit_in_place_of_a_multisample():
+    drum = edited("program", {"mode": 2})
+    param = device.layout("program").param(drum, "osc1.multisample")
+    assert (param.label, param.max, param.parse("User kit 2")) == ("Drum kit", 38, 38)
+    assert_tiled(drum)
+
+
+@pytest.mark.parametrize(("msb", "shown"), [(0, "A"), (0x38, "A (56)"), (0x50, "H"), (0x58, "H (88)"), (0x5B, "G")])
+def test_every_msb_names_its_effect_bank(msb, shown):
+    param = device.layout("combination").param(None, "effect.bank_msb")
+    assert (param.text(msb), param.parse(shown), param.parse(str(msb))) == (shown, msb, msb)
+
+
 def test_grids_cover_parts_timbres_and_keys():
     shapes = {
         kind: [len(grid.rows) for grid in device.layout(kind).grids] for kind in ("multi", "combination", "drumkit")

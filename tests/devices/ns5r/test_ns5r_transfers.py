@@ -187,6 +187,28 @@ def test_a_write_request_reports_in_plain_words(bench):
     assert bench.simulator.memory()["program", 12] == MINE and COMMANDS["write-program"].destructive
 
 
+def test_write_commands_name_the_slot_that_they_overwrite():
+    assert {id: command.overwrites(" 2") for id, command in COMMANDS.items() if command.overwrites} == {
+        f"write-{kind}": (kind, 2) for kind in ("program", "combination", "drumkit", "effect", "multi")
+    }
+    with pytest.raises(SyxdeckError, match="slots 1 to 2, not 3"):
+        COMMANDS["write-drumkit"].overwrites("3")
+
+
+@pytest.mark.parametrize("unit", [UNIT, JACK], ids=["raw", "jack"])
+@pytest.mark.parametrize("kind", ["program", "combination", "drumkit", "effect", "multi"])
+def test_the_safety_copy_keeps_the_edit_that_is_to_be_written(bench, unit, kind):
+    # The combination and the kit are found on other parts than the audition part.
+    [fetched] = bench.run(device.fetch(unit, kind))
+    id = {"drumkit": "key36.level", "multi": "part3.volume"}.get(kind, "name.1")
+    mine = device.layout(kind).set(fetched, {id: 33})
+    bench.send(device.wire(mine, unit)[-1])
+    before = bench.simulator.memory()
+    assert Placed(before[kind, 2], 2) in bench.run(device.backup(unit, {kind: [2]}))
+    bench.run(COMMANDS[f"write-{kind}"].run(unit, "2"))
+    assert bench.simulator.memory() == before | {(kind, 2): mine} != before
+
+
 def test_a_capture_is_drawn_row_by_row(bench):
     lines = display.drawn(b"\x80" + bytes(718) + b"\x01").split("\n")
     assert (lines[0][0], lines[-1][-1], len(lines), len(lines[0])) == ("⠁", "⢀", 10, 72)

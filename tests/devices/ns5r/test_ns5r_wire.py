@@ -42,12 +42,14 @@ def test_multi_values_go_by_address_with_no_mode_change(id, text, body):
         ("global", "contrast", "32", 0, "11 00 1F 00"),
         ("program", "osc1.multisample", "527", 2, "00 01 0F 04"),
         ("program", "osc2.fine_tune", "-1", 2, "04 02 7F 7F"),
+        ("program", "osc1.filter_eg.intensity_velocity", "5", 2, "28 01 05 00"),
+        ("global", "pc_speed", "38.4", 0, "00 00 01 00"),
         ("program", "osc1.octave", "16'", 2, "01 01 01 00"),
         ("program", "osc1.amp_eg.velocity_release", "On -", 2, "48 01 02 00"),
         ("combination", "timbre8.transpose", "-24", 3, "0A 08 68 7F"),
         ("drumkit", "key108.reverb_send", "5", 4, "0D 6C 05 00"),
         ("effect", "fx2.switch", "On", 5, "0B 00 01 00"),
-        ("effect", "fx2.mod_amount", "-15", 5, "01 02 71 7F"),
+        ("effect", "fx2.dynamic_amount", "-15", 5, "01 02 71 7F"),
     ],
 )
 def test_other_values_go_by_parameter_change_in_their_mode(kind, id, text, mode, body):
@@ -155,3 +157,13 @@ def test_the_editor_follows_messages_on_its_own_channel():
     assert device.layout("multi").get(one_nibble, "part1.fine_tune") == 3
     octave = device.heard(UNIT, bytes.fromhex(f"{HEAD}08 01 02 00 00 F7"), program)
     assert device.layout("program").get(octave, "osc2.octave") == -24
+
+
+def test_a_drum_program_hears_kit_numbers_only():
+    layout = device.layout("program")
+    single = device.init_patch("program")
+    drum = layout.set(single, {"mode": 2})
+    last_kit, beyond = (bytes.fromhex(f"{HEAD}08 00 01 {value} 00 F7") for value in ("26", "27"))
+    assert layout.get(device.heard(UNIT, last_kit, drum), "osc1.multisample") == 38
+    assert device.heard(UNIT, beyond, drum) is None
+    assert layout.get(device.heard(UNIT, beyond, single), "osc1.multisample") == 39
