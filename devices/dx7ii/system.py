@@ -18,9 +18,9 @@ GROUPS: dict[str, list[Row]] = {
     "General": [
         (20, "master_tune",        "Master tune",        127, Number(-64, plus=True)),
         (19, "memory_protect",     "Memory protect",       3, Choice(["Off", "Internal", "Cartridge", "Both"])),
-        (16, "cartridge.voices",   "Cart voice bank",     15, FROM_ONE),
-        (17, "cartridge.scalings", "Cart scaling bank",   15, FROM_ONE),
-        (18, "cartridge.tunings",  "Cart tuning bank",    15, FROM_ONE),
+        (16, "cartridge.voice_bank",   "Cart voice bank",   15, FROM_ONE),
+        (17, "cartridge.scaling_bank", "Cart scaling bank", 15, FROM_ONE),
+        (18, "cartridge.tuning_bank",  "Cart tuning bank",  15, FROM_ONE),
     ],
     "MIDI": [
         (0,  "transmit_channel",   "Transmit channel",    15, FROM_ONE),
@@ -32,8 +32,8 @@ GROUPS: dict[str, list[Row]] = {
         (6,  "control_b",          "MIDI control B",      31, PLAIN),
         (7,  "slider1.control",    "Slider 1 control",    31, PLAIN),
         (8,  "slider2.control",    "Slider 2 control",    31, PLAIN),
-        (9,  "notes",              "Notes played",         2, Choice(["All", "Odd", "Even"])),
-        (10, "program_change",     "Send programs",        2, Choice(["Off", "Normal", "Programmable"])),
+        (9,  "note_filter",        "Notes played",         2, Choice(["All", "Odd", "Even"])),
+        (10, "transmit_programs",  "Send programs",        2, Choice(["Off", "Normal", "Programmable"])),
         (11, "local",              "Local",                1, SWITCH),
         (12, "transmit_block",     "Transmit block",       1, HALF),
         (13, "receive_block",      "Receive block",        1, HALF),
@@ -44,6 +44,7 @@ GROUPS: dict[str, list[Row]] = {
     "Programs 33-64": [(20 + n, f"program.{n}", f"Memory {n} sends", 127, FROM_ONE) for n in range(33, 65)],
 }
 # fmt: on
+# Yamaha's set-up table starts the sliders at 11, but its list of sent controllers starts them at 5.
 _LOWEST = {5: 11, 6: 11, 7: 5, 8: 5}
 
 

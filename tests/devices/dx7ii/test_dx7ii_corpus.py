@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pytest
 
+from syxdeck.devices.document import open_document
 from syxdeck.devices.dx7ii import device, forms
 from syxdeck.devices.patch import Placed
 from syxdeck.midi.containers import unwrap
@@ -29,15 +30,21 @@ def patches(path, kind="voice"):
     return [patch for patch, _ in placed(path.read_bytes()) if patch.kind == kind]
 
 
+def listed(path):
+    """A file that is refused, such as a macOS ._ file, lists nothing."""
+    with suppress(SyxdeckError):
+        return open_document(path).entries
+    return []
+
+
 def test_the_expected_counts_names_and_values(corpus):
     lines = [json.loads(line) for line in (corpus / "expected.jsonl").read_text().splitlines()]
     ours = [line for line in lines if line["device"] == "dx7ii"]
     assert len(ours) > 50
     for line in ours:
+        entries = listed(corpus / line["file"])
         for kind, expected in line["patches"].items():
-            # The expected indexes count single voices before banks, even where the file has them after.
-            in_order = sorted(placed((corpus / line["file"]).read_bytes()), key=lambda each: each.slot is not None)
-            found = [patch for patch, _ in in_order if patch.kind == kind]
+            found = [entry.patch for entry in entries if entry.patch[:2] == ("dx7ii", kind)]
             assert len(found) == expected["count"], line["file"]
             for sample in expected["sample"]:
                 patch = found[sample["index"]]

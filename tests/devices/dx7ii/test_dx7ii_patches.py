@@ -107,6 +107,26 @@ def test_every_algorithm_is_drawn_with_its_carriers_at_the_bottom():
     ]
 
 
+def test_each_algorithm_feeds_back_into_the_right_operator():
+    assert "".join(loop[0] for _, loop in algorithms.ALGORITHMS) == "62646564236266262363366666356566"
+    assert "".join(loop[1] for _, loop in algorithms.ALGORITHMS) == "62666664236266262363366666356566"
+
+
+@pytest.mark.parametrize(
+    ("id", "change"),
+    [
+        ("note_filter", "19 49"),
+        ("transmit_programs", "19 4A"),
+        ("cartridge.voice_bank", "19 50"),
+        ("cartridge.scaling_bank", "19 51"),
+        ("cartridge.tuning_bank", "19 52"),
+    ],
+)
+def test_set_up_ids_reach_their_parameter_numbers(id, change):
+    [send] = device.edit(device.unit(), "system", device.layout("system").param(None, id), 2, None).sends
+    assert send.message == bytes.fromhex(f"F0 43 10 {change} 02 F7")
+
+
 def test_envelopes_and_scaling_are_drawn_from_the_values():
     envelope = device.figures(VOICE, "Operator 2")[0]
     assert envelope.caption == "Envelope, ratio 13.00"
