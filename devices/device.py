@@ -87,6 +87,8 @@ class Command(NamedTuple):
     #: It resets or overwrites something, so the user is asked first.
     destructive: bool = False
     unconfirmed: bool = False
+    #: Gives the (kind, slot) that it will overwrite for an argument. The engine saves that slot first.
+    overwrites: Callable[[str], tuple[str, int]] | None = None
 
 
 class Transform(NamedTuple):

@@ -11,6 +11,8 @@ from syxdeck.engine.memory import Memory
 from syxdeck.engine.monitor import Monitor
 from syxdeck.engine.protocol import VERSION
 from syxdeck.engine.service import Peer, Request, Service
+from syxdeck.engine.stage import Stage
+from syxdeck.engine.transport import Transport
 from syxdeck.engine.wiring import Wiring
 from syxdeck.library.home import Home
 from syxdeck.midi.errors import SyxdeckError
@@ -57,7 +59,7 @@ class Housekeeping(Service):
         self.engine.loop.stop()
 
 
-SERVICES: tuple[type[Service], ...] = (Housekeeping, Editing, Memory, Monitor)
+SERVICES: tuple[type[Service], ...] = (Housekeeping, Editing, Memory, Monitor, Transport, Stage)
 
 
 class Engine:

@@ -1,4 +1,4 @@
-"""Requests that touch edit buffers: audition, edit, fetch, commands, test notes and panic."""
+"""Requests that touch edit buffers: audition, edit, fetch, test notes and panic."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -158,15 +158,6 @@ class Editing(Service):
         instrument = self.engine.wiring.find(to)
         conversation = instrument.device.detect(instrument.unit)
         self.converse(request, instrument, f"Detect {instrument.name}", conversation, lambda t: {"model": t.result})
-
-    def op_command(self, request: Request, to: str, id: str, argument: str = "") -> None:
-        instrument = self.engine.wiring.find(to)
-        command = next((command for command in instrument.device.commands() if command.id == id), None)
-        if command is None:
-            known = ", ".join(command.id for command in instrument.device.commands()) or "none"
-            raise SyxdeckError(f"{instrument.name} has no command {id!r}; it has {known}.")
-        conversation = command.run(instrument.unit, argument)
-        self.converse(request, instrument, command.title, conversation, lambda t: {"text": t.result or ""})
 
     def op_program(self, request: Request, to: str, msb: int, lsb: int, program: int) -> None:
         instrument = self.engine.wiring.find(to)

@@ -73,6 +73,31 @@ class Memory(Service):
             folder or new_backup_folder(self.engine.home, reason), instrument.name, instrument.device, data
         )
 
+    def _safety_copy(self, instrument: Instrument, wanted: Wanted) -> Conversation[Path]:
+        try:
+            before = yield from _phase("Safety copy", _read(instrument, wanted))
+            return self._save(instrument, before, None, "safety copy")
+        except SyxdeckError as error:
+            raise type(error)(f"{error} Nothing was written, since there is no safety copy.") from error
+
+    def op_command(self, request: Request, to: str, id: str, argument: str = "") -> None:
+        """One of a device module's own commands, some of which write a slot."""
+        instrument = self.engine.wiring.find(to)
+        commands = {command.id: command for command in instrument.device.commands()}
+        if id not in commands:
+            raise SyxdeckError(f"{instrument.name} has no command {id!r}; it has {', '.join(commands) or 'none'}.")
+        command = commands[id]
+
+        def conversation() -> Conversation[dict[str, Any]]:
+            saved = ""
+            if command.overwrites:
+                kind, slot = command.overwrites(argument)
+                saved = f" Safety copy: {(yield from self._safety_copy(instrument, {kind: [slot]}))}"
+            text = yield from command.run(instrument.unit, argument)
+            return {"text": (text or "") + saved}
+
+        self.converse(request, instrument, command.title, conversation(), lambda t: dict(t.result))
+
     def op_backup(
         self,
         request: Request,
@@ -115,11 +140,7 @@ class Memory(Service):
             wanted.setdefault(patch.kind, []).append(slot)
 
         def conversation() -> Conversation[dict[str, Any]]:
-            try:
-                before = yield from _phase("Safety copy", _read(instrument, wanted))
-                copy = self._save(instrument, before, None, "before restore")
-            except SyxdeckError as error:
-                raise type(error)(f"{error} Nothing was written, since there is no safety copy.") from error
+            copy = yield from self._safety_copy(instrument, wanted)
             try:
                 instrument.forget()
                 yield from _phase("Writing", device.store(instrument.unit, placed))

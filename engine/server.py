@@ -18,6 +18,7 @@ from syxdeck.engine.core import Engine
 from syxdeck.engine.loop import Loop
 from syxdeck.engine.service import Peer
 from syxdeck.library.home import Home
+from syxdeck.midi.ports.system import close_scanners
 
 # A client that has let this many frames pile up is cut off. It reconnects and is told the present state.
 _MAX_UNREAD = 2000
@@ -108,5 +109,6 @@ def serve(home: Home) -> None:
         with suppress(OSError):
             listener.close()
         engine.shut_down()
+        close_scanners()
     # Clients take the closing of their socket as the sign that the ports and the lock are free.
     os._exit(0)

@@ -1,10 +1,19 @@
 """Every test gets its own home. Tests whose files or programs are missing say so, and fail under SYXDECK_NO_SKIPS."""
 
+import json
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+
+from support.cable import Cable
+from support.virtual import Studio
+from syxdeck.cli.main import main
+from syxdeck.engine.client import Client, EngineGone
+from syxdeck.library.home import Home
 
 
 def pytest_runtest_setup(item):
@@ -23,5 +32,53 @@ def corpus():
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
-    monkeypatch.setenv("SYXDECK_HOME", str(tmp_path / "home"))
-    return tmp_path / "home"
+    """Also stops the engine that the test started, and fails if that logged a fault."""
+    folder = tmp_path / "home"
+    monkeypatch.setenv("SYXDECK_HOME", str(folder))
+    for name, value in {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}.items():
+        monkeypatch.setenv(name, value)
+    for name in ("NO_COLOR", "COLORFGBG", "SSH_CONNECTION"):
+        monkeypatch.delenv(name, raising=False)
+    yield folder
+    if (log := folder / "run" / "engine.log").exists():
+        with suppress(EngineGone), Client(Home.at(folder), start=False) as client:
+            client.shut_down()
+        assert "Traceback" not in log.read_text()
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def records(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process, and checks its exit status."""
+
+    def run(*words, status=0):
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as usage:
+            code = usage.code
+        outcome = Outcome(code, *capsys.readouterr())
+        assert status in (None, code), outcome
+        return outcome
+
+    return run
+
+
+@pytest.fixture
+def cable():
+    opened = Cable()
+    yield opened
+    opened.close()
+
+
+@pytest.fixture
+def studio(home, monkeypatch):
+    return Studio(home, monkeypatch)

@@ -18,7 +18,7 @@ ROLES = ("text", "dim", "title", "accent", "selected", "cursor", "bar", "lit", "
 GLYPH_SETS = ("full", "console", "ascii")
 
 _BUILT_IN = Path(__file__).parent
-_CONSOLE = {"●": "*", "○": "o", "◆": "~", "▶": ">", "▸": ">", "…": "~", "★": "*"}
+_CONSOLE = {"●": "*", "○": "o", "◆": "~", "▶": ">", "▸": ">", "…": "~", "★": "*", "━": "=", "╸": "-"}
 _ASCII = (
     _CONSOLE
     | dict.fromkeys("┌┐└┘├┤┬┴┼╭╮╰╯", "+")

@@ -18,6 +18,7 @@ from syxdeck.tui.general import Everywhere, Safety
 from syxdeck.tui.link import Link
 from syxdeck.tui.panes import Panes
 from syxdeck.tui.rig import RigActions, RigState
+from syxdeck.tui.sequence.transport import TransportActions
 from syxdeck.tui.session import Session
 from syxdeck.tui.settings import Settings, load_settings
 from syxdeck.tui.view import VIEWS, View
@@ -63,7 +64,7 @@ class Deck:
         self.panes = Panes(self)
         self.session = Session(self)
         self.safety = Safety(self)
-        self.general: list[object] = [Everywhere(self), RigActions(self)]
+        self.general: list[object] = [Everywhere(self), RigActions(self), TransportActions(self)]
 
     def _load_settings(self) -> None:
         self.settings = load_settings(self.home.settings)

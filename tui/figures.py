@@ -6,14 +6,11 @@ from syxdeck.devices.figures import Figure, Plot
 from syxdeck.devices.param import Param
 from syxdeck.tui.sheet import Sheet
 
-#: A caption and nine lines.
-FIGURE_HEIGHT = 10
-
-_EIGHTHS = " ▏▎▍▌▋▊▉"
+_PLOT_HEIGHT = 5
 _BRAILLE = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 
 
-def bar(param: Param, raw: int, width: int, glyphs: str) -> str:
+def bar(param: Param, raw: int, width: int) -> str:
     """Filled from the left; from the middle for a value either side of zero; a pointer for a list of choices."""
     values = param.values
     share = param.position(raw) / max(len(values) - 1, 1)
@@ -22,9 +19,13 @@ def bar(param: Param, raw: int, width: int, glyphs: str) -> str:
         return "·" * at + "■" + "·" * (width - at - 1)
     if param.text(values[0])[:1] in "-L" and param.text(values[-1])[:1] in "+R":
         low, high = sorted((at, round((width - 1) / 2)))
-        return "░" * low + "█" * (high - low + 1) + "░" * (width - high - 1)
-    full, part = divmod(round(share * width * 8), 8)
-    return ("█" * full + (_EIGHTHS[part] if part and glyphs == "full" else "")).ljust(width, "░")
+        return "·" * low + "━" * (high - low + 1) + "·" * (width - high - 1)
+    full, half = divmod(round(share * width * 2), 2)
+    return ("━" * full + "╸" * half).ljust(width, "·")
+
+
+def figure_height(figure: Figure) -> int:
+    return 1 + (_PLOT_HEIGHT if isinstance(figure, Plot) else len(figure.lines))
 
 
 def _dots(plot: Plot, width: int, height: int) -> set[tuple[int, int]]:
@@ -58,7 +59,7 @@ def draw_figure(sheet: Sheet, figure: Figure) -> int:
     if sheet.width < 4 or sheet.height < 3:
         return 0
     if isinstance(figure, Plot):
-        lines, x = _plot_lines(figure, sheet.width, min(sheet.height - 1, 5), sheet.glyphs), 0
+        lines, x = _plot_lines(figure, sheet.width, min(sheet.height - 1, _PLOT_HEIGHT), sheet.glyphs), 0
     else:
         lines, x = list(figure.lines), max(sheet.width - max(map(len, figure.lines), default=0), 0) // 2
     sheet.text(0, 0, figure.caption, "dim")

@@ -6,7 +6,7 @@ from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
 from syxdeck.library.shelf import Item
 from syxdeck.midi.text import hex_bytes
-from syxdeck.tui.figures import FIGURE_HEIGHT, draw_figure
+from syxdeck.tui.figures import draw_figure, figure_height
 from syxdeck.tui.sheet import Sheet
 
 _FIRST_STEPS = (
@@ -43,8 +43,8 @@ def draw_preview(sheet: Sheet, item: Item, patch: Patch) -> None:
         inner.paragraph(y + 1, hex_bytes(patch.blocks[0][1], 100) if patch.blocks else "", "dim")
         return
     figures = device.figures(patch, params[0].group)
-    if figures and inner.height - y > FIGURE_HEIGHT:
-        y += draw_figure(inner.part(0, y + 1, min(inner.width, 40), FIGURE_HEIGHT), figures[0]) + 1
+    if figures and inner.height - y > figure_height(figures[0]):
+        y += draw_figure(inner.part(0, y + 1, min(inner.width, 40)), figures[0]) + 1
     body, group = inner.part(0, y + 1), ""
     lines: list[tuple[str, str | None]] = []
     for param in params[: body.height * (body.width // 32 or 1)]:

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 VIEWS = {
     "Library": ("1", "browser:Browser"),
     "Edit": ("2", "editor.view:Editor"),
+    "Banks": ("3", "banks.view:BanksView"),
+    "Sequence": ("4", "sequence.view:SequenceView"),
+    "Stage": ("5", "stage.view:StageView"),
     "Monitor": ("6", "monitor:MonitorView"),
 }
 

@@ -1,5 +1,6 @@
 """The operating system's MIDI ports, through rtmidi."""
 
+import atexit
 import os
 import sys
 from collections.abc import Iterator
@@ -74,6 +75,13 @@ def _scan(client: Any) -> list[str]:
             return [name or "" for name in client.get_ports()]
     except _rtmidi().RtMidiError as error:
         raise PortError(f"The MIDI system could not list its ports: {error}") from error
+
+
+@atexit.register
+def close_scanners() -> None:
+    """A JACK client that vanishes without closing stalls its server."""
+    while _scanners:
+        _scanners.popitem()[1].delete()
 
 
 def port_names(direction: Direction) -> list[str]:

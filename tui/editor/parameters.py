@@ -86,7 +86,7 @@ class Parameters:
             raw, role = param.read(blocks), ("selected" if focused else "cursor") if param is selected else "text"
             mark = "!" if raw not in param.values else "*" if subject.other_value(param) is not None else " "
             x = body.text(0, y, f" {param.label}", role, label_width) + 1
-            x = body.text(x, y, bar(param, raw, bar_width, body.glyphs), "bar") + 1
+            x = body.text(x, y, bar(param, raw, bar_width), "bar") + 1
             body.runs(x, y, [(mark + param.text(raw), {"!": "warning", "*": "changed", " ": "text"}[mark])])
             if param.file_only or param.unconfirmed:
                 body.right(y, "f" if param.file_only else "?", "dim")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from syxdeck.devices.edits import find_params, typed_edits
-from syxdeck.devices.figures import Sketch
 from syxdeck.devices.param import Param
 from syxdeck.devices.registry import get_device, name_of
 from syxdeck.tui.actions import action
@@ -14,9 +13,10 @@ from syxdeck.tui.editor.grid import GridPanel
 from syxdeck.tui.editor.inspector import Inspector
 from syxdeck.tui.editor.keeping import Keeping
 from syxdeck.tui.editor.parameters import Parameters
+from syxdeck.tui.editor.shaping import Shaping
 from syxdeck.tui.editor.subject import Subject
 from syxdeck.tui.editor.values import Values
-from syxdeck.tui.figures import FIGURE_HEIGHT, draw_figure
+from syxdeck.tui.figures import draw_figure, figure_height
 from syxdeck.tui.sheet import Sheet
 from syxdeck.tui.view import View
 
@@ -30,6 +30,7 @@ class Editor(View):
         self.subject = Subject(deck)
         self.values = Values(self.subject)
         self.keeping = Keeping(self.subject)
+        self.shaping = Shaping(self.subject)
         self.parameters = Parameters(self.subject)
         self.grid = GridPanel(self.subject)
         self.inspector = Inspector(self.subject)
@@ -45,11 +46,11 @@ class Editor(View):
         if self._inspecting:
             return [self.inspector, self, self.keeping]
         panel = [self.grid] if self.grid.shown else [self.parameters, self.parameters.cursor]
-        return [self.values, self, self.keeping, *panel]
+        return [self.values, self, self.keeping, *panel, self.shaping]
 
     def all_scopes(self) -> Sequence[tuple[str, object]]:
         named = ("Parameters", self.values), ("Groups", self.parameters), ("Patch", self.keeping), ("", self)
-        return [*named, ("Inspector", self.inspector), ("Grid", self.grid)]
+        return [*named, ("Shaping", self.shaping), ("Inspector", self.inspector), ("Grid", self.grid)]
 
     def hints(self) -> Sequence[tuple[str, str]] | None:
         return None if self.subject.has_patch else ()
@@ -133,14 +134,13 @@ class Editor(View):
 
     def _draw_side(self, sheet: Sheet) -> None:
         figures = self.subject.device.figures(self.subject.patch, self.subject.param.group)
-        room = min(len(figures) * FIGURE_HEIGHT + 2, sheet.height * 3 // 5) if figures else 0
+        room = min(sum(map(figure_height, figures)) + 2, sheet.height * 3 // 5) if figures else 0
         groups, below = sheet.rows(sheet.height - room)
         self.parameters.draw_groups(groups)
         if figures:
             inner, y = below.box(), 0
             for figure in figures:
-                needed = len(figure.lines) + 1 if isinstance(figure, Sketch) else 4
-                if not y or y + needed <= inner.height:
+                if not y or y + figure_height(figure) <= inner.height:
                     y += draw_figure(inner.part(0, y), figure)
 
     def _draw_empty(self, sheet: Sheet) -> None:

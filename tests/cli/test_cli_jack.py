@@ -1,0 +1,86 @@
+"""Real rtmidi ports, on a JACK dummy server, against `syxdeck simulate`."""
+
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+from support.banks import write_bank
+from support.cable import wait_until
+from syxdeck.devices.registry import get_device
+
+pytestmark = pytest.mark.needs("jackd", "jack_wait")
+
+
+def syxdeck(*words, status=0):
+    """In its own process, since a JACK client binds to its server for good."""
+    done = subprocess.run([sys.executable, "-m", "syxdeck.cli", *map(str, words)], capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(autouse=True)
+def jack(monkeypatch, home):
+    name = f"syxdeck-test-{os.getpid()}"
+    for variable, value in (("JACK_DEFAULT_SERVER", name), ("JACK_NO_START_SERVER", "1"), ("SYXDECK_MIDI_API", "jack")):
+        monkeypatch.setenv(variable, value)
+    # In synchronous mode a busy machine delays a cycle rather than dropping its messages.
+    command = ["jackd", "-n", name, "--no-realtime", "--sync", "-d", "dummy", "-r", "48000", "-p", "256"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        try:
+            subprocess.run(["jack_wait", "--wait", "--timeout", "20"], check=True, capture_output=True)
+            yield
+        finally:
+            syxdeck("engine", "stop")
+            server.terminate()
+
+
+@contextmanager
+def simulated(device, *more, port="Port 1"):
+    command = [sys.executable, "-m", "syxdeck.cli", "simulate", device, "--port", port, *more]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as simulator:
+        try:
+            assert "Simulating" in simulator.stdout.readline()
+            yield
+        finally:
+            simulator.terminate()
+
+
+def test_send_edit_and_fetch(tmp_path):
+    with simulated("voyager", port="Port 10"), simulated("dx7ii"):
+        assert "Port 10" in syxdeck("ports")
+        syxdeck("rig", "add", "dx", "--device", "dx7ii", "--out", "Port 1", "--in", "Port 1")
+        syxdeck("send", write_bank(tmp_path / "bank.syx"), "--slot", 11, "--to", "dx")
+        syxdeck("tweak", "dx", "op1.output_level=80")
+        syxdeck("fetch", "dx", "-o", tmp_path / "got.syx")
+    shown = " ".join(syxdeck("show", tmp_path / "got.syx", "--params").split())
+    assert "VOICE 11 algorithm 11" in shown and "op1.output_level 80" in shown
+
+
+@pytest.mark.parametrize("device", ["dx7ii", "voyager", "ns5r"])
+def test_backup_wipe_restore_with_the_port_replugged_in_between(tmp_path, device):
+    syxdeck("rig", "add", "synth", "--device", device, "--out", "Port 1", "--rate", 60_000)
+    kinds = [word for kind in get_device(device).memory_kinds for word in ("--kind", kind)]
+    with simulated(device):
+        syxdeck("backup", "synth", "-o", tmp_path / "before.syx")
+    wait_until(lambda: "offline" in (status := syxdeck("engine", "status")) or "not running" in status)
+    with simulated(device, "--wiped"):
+        syxdeck("restore", tmp_path / "before.syx", "--to", "synth", "--yes", *kinds)
+        syxdeck("backup", "synth", "-o", tmp_path / "after.syx")
+    [wiped] = tmp_path.glob("home/backups/*safety copy/synth.syx")
+    assert (tmp_path / "after.syx").read_bytes() == (tmp_path / "before.syx").read_bytes() != wiped.read_bytes()
+
+
+def test_a_message_that_jack_would_drop_is_refused(tmp_path):
+    (tmp_path / "big.syx").write_bytes(b"\xf0\x7d" + bytes(16_377) + b"\xf7")
+    with simulated("generic"):
+        syxdeck("rig", "add", "any", "--device", "generic", "--out", "Port 1")
+        assert "raw:" in syxdeck("send", tmp_path / "big.syx", "--to", "any", status=1)
+
+
+def test_a_thousand_rescans_leak_no_client():
+    script = "from syxdeck.midi.ports.survey import survey; import os; survey(); n = len(os.listdir('/dev/fd'));"
+    script += "assert not any(survey().problem for _ in range(1000)); print(len(os.listdir('/dev/fd')) - n)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "0\n"
