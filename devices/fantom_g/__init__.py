@@ -86,13 +86,15 @@ class FantomG(Device):
         return list(demo_patches())
 
     def name(self, patch: Patch) -> str:
+        if not patch.blocks:
+            return "(silent part)"
         letters = _label_block(patch)[_NAME]
         return _text(letters) if letters else self.kinds[patch.kind].label
 
     def listed_name(self, patch: Patch, file_name: str, slot: int) -> str:
         from syxdeck.devices.fantom_g.addresses import lacking
 
-        return self.name(patch) + (" (partial)" if lacking(patch) else "")
+        return self.name(patch) + (" (partial)" if patch.blocks and lacking(patch) else "")
 
     def category(self, patch: Patch) -> str | None:
         number = _label_block(patch)[_CATEGORY] if patch.kind == "patch" else b""
@@ -178,6 +180,11 @@ class FantomG(Device):
         from syxdeck.devices.fantom_g.transfers import audition
 
         return audition(unit, patch)
+
+    def audition_together(self, unit: Unit, patches: Sequence[Patch]) -> Conversation[None]:
+        from syxdeck.devices.fantom_g.transfers import audition_together
+
+        return audition_together(unit, patches)
 
     def select(self, unit: Unit, kind: str, slot: int) -> list[Send]:
         from syxdeck.devices.fantom_g.transfers import select

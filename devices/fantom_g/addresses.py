@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from syxdeck.devices.conversation import Unit
-from syxdeck.devices.fantom_g.protocol import at
+from syxdeck.devices.fantom_g.protocol import DEVICE, at
 from syxdeck.devices.patch import Patch
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.notes import note_name
@@ -20,6 +20,8 @@ PART_SOUND = 0x02
 SETUP_SET = {"live": 0x01, "studio": 0x04}
 #: Setup's first byte.
 SOUND_MODES = {"single": 0, "live": 1, "studio": 2, "gm1": 3, "gm2": 4}
+#: Keeps the place of a part that sent no sound, among the sounds that follow a set.
+NO_SOUND = Patch(DEVICE, "patch", ())
 
 
 class Block(NamedTuple):

@@ -50,7 +50,7 @@ def _envelope(patch: Patch, owner: str, title: str, envelope: str) -> list[Figur
 
 
 def _steps(patch: Patch, owner: str) -> list[Figure]:
-    values = _values(patch, [f"{owner}.end_step", *(f"{owner}.step{n}.data" for n in range(1, 65))])
+    values = _values(patch, [f"{owner}.lfo_end_step", *(f"{owner}.lfo_step{n}.data" for n in range(1, 65))])
     if not values:
         return []
     steps = [min(max(value - 64, -36), 36) for value in values[1:][: 1 << min(values[0], 6)]]

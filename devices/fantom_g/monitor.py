@@ -15,6 +15,8 @@ _SHOWN_VALUES = 3
 def describe(message: bytes) -> str | None:
     if named := protocol.parse_marker(message):
         return f"Fantom-G backup: next comes {slot_name(*named)}"
+    if message == protocol.SILENT_PART:
+        return "Fantom-G set: a part that sent no sound"
     if not protocol.is_ours(message):
         return None
     parsed = protocol.parse(message)
@@ -48,7 +50,7 @@ def _detail(message: Message, place: Place) -> str:
 
 
 def regions(message: bytes) -> list[Region]:
-    if protocol.parse_marker(message):
+    if protocol.parse_marker(message) or message == protocol.SILENT_PART:
         start = [(1, "SysEx"), (2, "Non-commercial"), (6, "syxdeck slot marker")]
         ends = [*start, (7, "Version"), (8, "Kind"), (10, "Slot"), (11, "End")]
         return [Region(ends[n - 1][0] if n else 0, end, label) for n, (end, label) in enumerate(ends)]

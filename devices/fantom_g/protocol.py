@@ -1,4 +1,4 @@
-"""Roland's RQ1 and DT1 messages for model 00 00 27, and the slot marker of our backup files."""
+"""Roland's RQ1 and DT1 messages for model 00 00 27, and the markers in our own files."""
 
 from typing import NamedTuple
 
@@ -25,6 +25,9 @@ MARKER_VERSION = 1
 #: A kind's place here is its code in a marker, so only ever append.
 MARKED_KINDS = ("patch", "rhythm", "live-set", "studio-set", "system")
 SLOTS = {"patch": 512, "rhythm": 64, "live-set": 512, "studio-set": 128, "system": 1}
+
+#: Stands where a set's part sent no sound, so that the sounds after it keep their parts.
+SILENT_PART = MARKER + bytes([MARKER_VERSION, 0x40, 0, 0, 0xF7])
 
 SEVEN_BITS = bytes(range(128)) * 2
 

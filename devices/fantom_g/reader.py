@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from syxdeck.devices.dump import Dump
 from syxdeck.devices.fantom_g import protocol
-from syxdeck.devices.fantom_g.addresses import Area, Place, blocks_of, lacking, locate
+from syxdeck.devices.fantom_g.addresses import NO_SOUND, Area, Place, blocks_of, lacking, locate
 from syxdeck.devices.fantom_g.protocol import ADDRESS, BODY, DT1
 from syxdeck.devices.patch import Patch
 from syxdeck.midi.sysex import Payload, Segment, checksum
@@ -60,7 +60,13 @@ class _Group:
 
 
 def read(payload: Payload) -> list[Dump]:
-    return [_dump(group) for group in _merged(_runs(payload))]
+    dumps = [_dump(group) for group in _merged(_runs(payload))]
+    dumps += [
+        Dump([(segment.start, segment.end)], [NO_SOUND], [None])
+        for segment in payload.segments
+        if payload.data.startswith(protocol.SILENT_PART, segment.start)
+    ]
+    return sorted(dumps, key=lambda dump: dump.spans[0])
 
 
 def _packet(data: bytes, segment: Segment) -> _Packet | None:

@@ -1,8 +1,11 @@
 """Conversations with the temporary areas: detect, fetch and audition."""
 
+from collections.abc import Sequence
+
 from syxdeck.devices.conversation import Ask, Conversation, Progress, Send, TransferError, Unit, Warn
 from syxdeck.devices.fantom_g import banks, protocol
 from syxdeck.devices.fantom_g.addresses import (
+    NO_SOUND,
     PART_SOUND,
     PARTS,
     SET_MODES,
@@ -17,6 +20,7 @@ from syxdeck.devices.fantom_g.protocol import BODY, DT1, GAP, OVERHEAD
 from syxdeck.devices.fantom_g.writer import packets
 from syxdeck.devices.patch import Patch
 from syxdeck.midi.sysex import is_well_formed
+from syxdeck.midi.text import counted
 
 #: Seconds left for a sound, and for a set or a mode, to load. The manual gives no figures.
 SOUND_LOAD, SET_LOAD = 0.1, 0.3
@@ -116,9 +120,8 @@ def fetch(unit: Unit, kind: str) -> Conversation[list[Patch]]:
     if kind not in SET_MODES:
         return [patch]
     sounds = {area.part: sound for area, sound in (yield from read_sounds(unit, patch)).items()}
-    # A sound's place in the list is its part, so a silent part before the last keeps its place with no blocks.
-    gap = Patch(protocol.DEVICE, "patch", ())
-    return [patch, *(sounds.get(part, gap) for part in range(1, max(sounds, default=0) + 1))]
+    # A sound's place in the list is its part.
+    return [patch, *(sounds.get(part, NO_SOUND) for part in range(1, PARTS[area.mode] + 1))]
 
 
 def load(unit: Unit, area: Area, patch: Patch) -> list[Send]:
@@ -157,6 +160,39 @@ def audition(unit: Unit, patch: Patch) -> Conversation[None]:
     if area.part and sends:
         yield from _prepare_part(unit, area)
     for done, send in enumerate(sends):
+        yield Progress(done, len(sends), area.label)
+        yield send
+
+
+def audition_together(unit: Unit, patches: Sequence[Patch]) -> Conversation[None]:
+    """The sounds that follow a set go to its parts from part 1, whatever the rig's mode and part."""
+    groups: list[list[Patch]] = []
+    for patch in patches:
+        if groups and groups[-1][0].kind in SET_MODES and patch.kind not in SET_MODES:
+            groups[-1].append(patch)
+        else:
+            groups.append([patch])
+    for first, *rest in groups:
+        yield from _audition_set(unit, first, rest) if rest else audition(unit, first)
+
+
+def _audition_set(unit: Unit, loaded: Patch, rest: Sequence[Patch]) -> Conversation[None]:
+    mode, name = SET_MODES[loaded.kind], loaded.kind.replace("-", " ")
+    sounds = [patch for patch in rest if patch.kind in SOUND_OFFSETS]
+    held = f"This {name} has {PARTS[mode]} parts and comes with {counted(len(sounds), 'sound')}"
+    if len(sounds) > PARTS[mode]:
+        raise TransferError(f"{held}. Send them one at a time, with --kind and --slot.")
+    if 0 < len(sounds) < PARTS[mode]:
+        yield Warn(f"{held}; they fill its parts from part 1.")
+    # The set goes first: its Part blocks call up stored sounds, which would replace ours.
+    loads = [(area_of(loaded.kind), loaded)]
+    loads += [(area_of(sound.kind, mode, part), sound) for part, sound in enumerate(sounds, 1) if sound.blocks]
+    loads += [(area_of(patch.kind, mode), patch) for patch in rest if patch.kind not in SOUND_OFFSETS]
+    sends = [(area, send) for area, patch in loads for send in load(unit, area, patch)]
+    for area, patch in loads:
+        if lacking(patch):
+            yield Warn(f"The {area.label.lower()} is partial; {unit.name} keeps what it has for the rest.")
+    for done, (area, send) in enumerate(sends):
         yield Progress(done, len(sends), area.label)
         yield send
 

@@ -34,5 +34,7 @@ def write(placed: Sequence[Placed], unit: Unit) -> bytes:
             mode = SET_MODES[patch.kind]
             free = iter(range(1, PARTS[mode] + 1))
         part = next(free, 0) if patch.kind in SOUND_OFFSETS else 0
+        if part and not patch.blocks:
+            messages.append(protocol.SILENT_PART)
         messages += packets(unit, area_of(patch.kind, mode, part) if part else area_for(unit, patch.kind), patch)
     return b"".join(messages)

@@ -55,7 +55,7 @@ def _panel(first: int, effect_switches: str) -> list[Row]:
             row(0x02, "beam.range_lower",      "Range lower",      LEVEL),
             row(0x03, "beam.range_upper",      "Range upper",      FULL),
             # The manual shows the 16 stored values as "1 - 15".
-            row(0x04, "beam.trigger_pad",      "Trigger pad",      counting(16)),
+            row(0x04, "beam.trigger_pad",      "Trigger pad",      counting(16))._replace(unconfirmed=True),
             row(0x05, "beam.trigger_velocity", "Trigger velocity", VELOCITY, 127),
             row(0x06, "beam.trigger_mode",     "Trigger mode",     _LATCH),
         ),

@@ -1,7 +1,21 @@
 """Ranges and value lists that several blocks use."""
 
+from collections.abc import Sequence
+
 from syxdeck.devices.fantom_g.tables.rows import Numbered, Value, centred, choice
 from syxdeck.devices.values import FROM_ONE, PLAIN, Choice, Note, Number, Pan
+
+
+class RolandPan(Pan):
+    """L64, 0, 63R."""
+
+    def text(self, raw: int) -> str:
+        distance = raw - self.centre
+        return self.names.get(raw) or (f"L{-distance}" if distance < 0 else f"{distance}R" if distance else "0")
+
+    def parse(self, text: str, values: Sequence[int]) -> int | None:
+        """R63 and C, as other makers write them, are taken too."""
+        return Pan(self.centre, names=self.names).parse(text, values)
 
 
 def controllers(more: str = "") -> Value:
@@ -35,13 +49,14 @@ OCTAVE        = centred(3)
 TRANSPOSE     = Value(59, 70, Number(-64, plus=True), 64)
 KEYFOLLOW_100 = centred(10, 10)
 KEYFOLLOW_200 = centred(20, 10)
-PAN           = Value(0, 127, Pan(), 64)
-ALTERNATE_PAN = Value(1, 127, Pan(), 64)
+PAN           = Value(0, 127, RolandPan(), 64)
+ALTERNATE_PAN = Value(1, 127, RolandPan(), 64)
 KEY           = Value(0, 127, Note())
 VELOCITY      = Value(1, 127, PLAIN, 1)
 REAL_VELOCITY = Value(0, 127, Number(names={0: "REAL"}))
 CHANNEL       = counting(16)
 BANK          = Value(0, 127, Numbered())
+PROGRAM       = counting(128)
 ONE_TO_128    = Value(0, 127, FROM_ONE)
 CURVE         = Value(0, 7, Numbered(names={0: "FIXED"}), 1)
 OUTPUT_AB     = choice("A, B")

@@ -14,9 +14,11 @@ from syxdeck.devices.fantom_g.tables.lists import (
     OFFSET,
     ON,
     PAN,
+    PROGRAM,
     SENS,
     TRANSPOSE,
     VELOCITY,
+    RolandPan,
     off_or,
 )
 from syxdeck.devices.fantom_g.tables.rows import (
@@ -32,7 +34,7 @@ from syxdeck.devices.fantom_g.tables.rows import (
     shifted,
     table,
 )
-from syxdeck.devices.values import Number, Pan
+from syxdeck.devices.values import Number
 from syxdeck.midi.notes import NAMES
 
 # fmt: off
@@ -44,7 +46,6 @@ _MUTE = choice("OFF, MUTE")
 _LIVE_OUTPUT = choice("A, B, 1, 2, 3, 4")
 _STUDIO_OUTPUT = choice("A, B, 1, 2, 3, 4, MFX")
 _NO_SEND = {128: "NO-SEND"}
-_SENT_NUMBER = Value(0, 128, Numbered(names=_NO_SEND), 128, size=2)
 
 
 def _voice_reserves(parts: int) -> list[Row]:
@@ -101,7 +102,7 @@ _PART_START = table(
     row(0x01, "receive",     "Receive switch",  ON),
     row(0x02, "bank_msb",    "Bank MSB",        BANK),
     row(0x03, "bank_lsb",    "Bank LSB",        BANK),
-    row(0x04, "program",     "Program (0-127)", BANK),
+    row(0x04, "program",     "Program",         PROGRAM),
     row(0x05, "level",       "Level",           LEVEL, 100),
     row(0x06, "pan",         "Pan",             PAN),
     row(0x07, "coarse_tune", "Coarse tune",     COARSE),
@@ -162,8 +163,8 @@ def _part(studio: bool) -> list[Row]:
             row(0x16, "vibrato_delay",    "Vibrato delay",    OFFSET),
         ),
         page("keys",
-            row(0x17, "octave",           "Octave shift",     OCTAVE),
-            row(0x18, "velocity_offset",  "Velocity offset",  SENS),
+            row(0x17, "octave",               "Octave shift",         OCTAVE),
+            row(0x18, "velocity_sens_offset", "Velocity sens offset", SENS),
         ),
         shifted(0x19, _KEY_RANGE),
         reserve(0x1B, 0x1C),
@@ -208,11 +209,11 @@ EXP_PART = table(
 )
 
 EXT_PART = page("",
-    row(0x00, "bank_msb",  "Bank MSB",        _SENT_NUMBER),
+    row(0x00, "bank_msb",  "Bank MSB",        Value(0, 128, Numbered(names=_NO_SEND), 128, size=2)),
     row(0x02, "bank_lsb",  "Bank LSB",        BANK),
-    row(0x03, "program",   "Program (0-127)", _SENT_NUMBER),
+    row(0x03, "program",   "Program",         Value(0, 128, Numbered(1, names=_NO_SEND), 128, size=2)),
     row(0x05, "level",     "Level",           Value(0, 128, Number(names=_NO_SEND), 128, size=2)),
-    row(0x07, "pan",       "Pan",             Value(0, 128, Pan(names=_NO_SEND), 128, size=2)),
+    row(0x07, "pan",       "Pan",             Value(0, 128, RolandPan(names=_NO_SEND), 128, size=2)),
     shifted(0x09, _KEY_RANGE),
     shifted(0x0B, _KEYBOARD),
     reserve(0x12, 0x20),

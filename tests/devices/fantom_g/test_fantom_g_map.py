@@ -109,13 +109,27 @@ EDITS = [
     ("patch",        {}, "matrix1.source",              "TVA-ENV",      "11 00 00 2B 6D"),
     ("patch",        {}, "tone4.velocity_fade_upper",   "5",            "11 00 10 28 05"),
     ("patch",        {}, "legato.retrigger",            "AUTO",         "11 00 30 3A 02"),
-    ("patch",        {}, "tone2.step64.type",           "TYPE2",        "11 00 43 02 01"),
+    ("patch",        {}, "tone2.lfo_step64.type",       "TYPE2",        "11 00 43 02 01"),
     ("patch",        {"part": "8"}, "tone4.lfo2.pan_depth", "-63",      "12 60 27 08 01"),
     ("patch",        {"mode": "studio", "part": "16"}, "name.1", "A",   "1C 60 30 00 41"),
     ("rhythm",       {}, "key21.wave4.left",            "16384",        "11 10 10 7E 04 00 00 00"),
     ("rhythm",       {}, "key108.relative_level",       "+63",          "11 11 3F 42 7F"),
     ("rhythm",       {"mode": "studio", "part": "2"}, "key108.output", "DRY", "19 33 3E 00 01"),
     ("sample-set",   {}, "tone16.velocity_sens",        "0",            "11 08 2E 19 40"),
+    ("setup",        {}, "live_set.program",            "1",            "01 00 00 03 00"),
+    ("system",       {}, "scale_tune.switch",           "ON",           "02 00 00 06 01"),
+    ("live-set",     {}, "part1.program",               "128",          "10 00 20 04 7F"),
+    ("live-set",     {}, "ext_part1.program",           "128",          "10 00 50 03 07 0F"),
+    ("live-set",     {}, "part1.velocity_sens_offset",  "+63",          "10 00 20 18 7F"),
+    ("live-set",     {}, "part1.pan",                   "R63",          "10 00 20 06 7F"),
+    ("live-set",     {}, "part1.pan",                   "C",            "10 00 20 06 40"),
+    ("patch",        {}, "velocity_sens_offset",        "-63",          "11 00 00 26 01"),
+    ("patch",        {}, "tone1.wave.pitch_keyfollow",  "+200",         "11 00 20 39 54"),
+    ("patch",        {}, "tone1.tvf.resonance_velocity_sens", "0",      "11 00 20 4E 40"),
+    ("patch",        {}, "tone1.tva_env.time4_velocity_sens", "0",      "11 00 20 64 40"),
+    ("patch",        {}, "tone1.lfo_end_step",          "64",           "11 00 40 02 06"),
+    ("rhythm",       {}, "key21.wave1.random_pan_switch", "OFF",        "11 10 10 37 00"),
+    ("rhythm",       {}, "key21.wave1.alternate_pan_switch", "REVERSE", "11 10 10 38 02"),
     ("arpeggio",     {}, "motif",                       "PHRASE",       "16 00 00 12 09"),
     ("chord",        {"mode": "studio"}, "name.16",     "z",            "1E 01 01 0F 7A"),
     ("arpeggio-set", {}, "pad16.arpeggio",              "127",          "1F 00 00 2F 7F"),
@@ -129,6 +143,27 @@ def test_edits_go_to_the_manuals_addresses(kind, options, id, text, address_and_
     (send,) = edit(kind, id, text, **options).sends
     assert send.message[7:-2].hex(" ").upper() == address_and_data
     assert sum(send.message[7:-1]) % 128 == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "id", "texts"),
+    [
+        ("patch", "pan", {0: "L64", 63: "L1", 64: "0", 65: "1R", 127: "63R"}),
+        ("patch", "tone1.alternate_pan", {1: "L63", 127: "63R"}),
+        ("live-set", "ext_part1.pan", {0: "L64", 127: "63R", 128: "NO-SEND"}),
+        ("live-set", "exp1_part1.program", {0: "1", 127: "128"}),
+        ("live-set", "ext_part1.program", {0: "1", 127: "128", 128: "NO-SEND"}),
+        ("setup", "studio_set.program", {0: "1", 127: "128"}),
+    ],
+)
+def test_shown_values(kind, id, texts):
+    param = device.layout(kind).param(None, id)
+    assert {raw: param.text(raw) for raw in texts} == texts
+    assert [param.parse(text) for text in texts.values()] == list(texts)
+
+
+def test_the_misprinted_trigger_pad_list_is_marked():
+    assert device.layout("system").param(None, "beam.trigger_pad").unconfirmed
 
 
 def test_live_mode_has_no_part_9():

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from syxdeck.devices.conversation import Ask, Cancelled, Prompt, Send, TransferError, sends_of
+from syxdeck.devices.document import parse_document
 from syxdeck.devices.fantom_g import device
 from syxdeck.devices.fantom_g.addresses import area_of
 from syxdeck.devices.patch import Placed
@@ -140,7 +141,40 @@ def test_a_silent_part_does_not_move_the_parts_after_it():
     fetched = bench.run(device.fetch(UNIT, "live-set"))
     assert bench.warnings == ["fg sent no sound for Live part 1."]
     written = messages(device.write([Placed(patch) for patch in fetched], UNIT))
-    assert next(message[7:9] for message in written if message[7] != 0x10) == b"\x11\x20"
+    assert next(message[7:9] for message in written if message[7] == 0x11) == b"\x11\x20"
+
+
+@pytest.mark.parametrize("kind", ["live-set", "studio-set"])
+def test_a_fetched_set_is_sent_back_whatever_the_rigs_part(kind):
+    fetched, fresh = edited_bench().run(device.fetch(UNIT, kind)), bench_for()
+    fresh.simulator.wipe()
+    fresh.run(device.audition_together(device.unit(part="5"), fetched))
+    assert fresh.run(device.fetch(UNIT, kind)) == fetched and not fresh.warnings
+
+
+def test_silent_parts_keep_their_places_through_a_file():
+    bench, silent = bench_for(), (b"\x11\x00", b"\x12\x70")
+    filtered(bench, lambda replies: [reply for reply in replies if reply[7:9] not in silent])
+    fetched = bench.run(device.fetch(UNIT, "live-set"))
+    data = device.write([Placed(patch) for patch in fetched], UNIT)
+    assert data.count(bytes.fromhex("F0 7D 53 44 46 47 01 40 00 00 F7")) == 2
+    patches, warnings = [entry.patch for entry in parse_document(data, "set.syx").entries], []
+    assert patches == fetched and len(patches) == 9
+    assert device.listed_name(patches[1], "set.syx", 1) == "(silent part)"
+    sends = sends_of(device.audition_together(UNIT, patches), warnings)
+    areas = dict.fromkeys(send.message[7:9].hex(" ") for send in sends)
+    assert list(areas) == ["10 00", "11 20", "11 40", "11 60", "12 00", "12 20", "12 40"] and not warnings
+
+
+def test_a_set_with_too_few_or_too_many_sounds():
+    live, warnings = device.init_patch("live-set"), []
+    sends = sends_of(device.audition_together(UNIT, [live, PAD, KIT]), warnings)
+    assert warnings == ["This live set has 8 parts and comes with 2 sounds; they fill its parts from part 1."]
+    assert sends[-1].message[7:11].hex(" ") == "11 33 60 00"
+    bench = bench_for()
+    with pytest.raises(TransferError, match="8 parts and comes with 9 sounds"):
+        bench.run(device.audition_together(UNIT, [live, *[PAD] * 9]))
+    assert not bench.sent
 
 
 @pytest.mark.parametrize("kind", device.kinds)
