@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
@@ -30,6 +31,7 @@ _HINTS = {
 _Address = tuple[str | int, ...]
 
 
+@lru_cache(maxsize=2)
 def _line_numbers(text: str) -> dict[_Address, int]:
     lines: dict[_Address, int] = {}
     counts: dict[_Address, int] = {}
