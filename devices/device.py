@@ -223,6 +223,10 @@ class Device(ABC):
         """`patch` after patches of `kind` moved from each old slot to a new one."""
         return patch
 
+    def joining(self, patch: Patch, resident: Patch) -> Patch:
+        """`patch` as it enters the bank that holds `resident`, where patches carry their bank's own settings."""
+        return patch
+
     # Files
 
     @abstractmethod

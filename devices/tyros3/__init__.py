@@ -92,6 +92,11 @@ class Tyros3(Device):
         """The blocks that make up the group with this id prefix, file paths and organ flutes included."""
         return chunks.GROUPS.get(prefix.rstrip("."), ())
 
+    def joining(self, patch: Patch, resident: Patch) -> Patch:
+        shared = (chunks.HEADER, chunks.SEQUENCE, chunks.PADDED_SEQUENCE, chunks.EXTRA)
+        own = [block for block in patch.blocks if block[0] not in shared]
+        return patch._replace(blocks=(*own, *(block for block in resident.blocks if block[0] in shared)))
+
     def figures(self, patch: Patch, group: str) -> "list[Figure]":
         from syxdeck.devices.tyros3.editing import figures
 
