@@ -42,7 +42,8 @@ def ms(seconds: float) -> str:
 
 
 def environment(home: Path, **more: str) -> dict[str, str]:
-    inherited = {name: value for name, value in os.environ.items() if name not in ("SSH_CONNECTION", "NO_COLOR")}
+    unwanted = ("SSH_CONNECTION", "NO_COLOR", "PYTHONDONTWRITEBYTECODE")
+    inherited = {name: value for name, value in os.environ.items() if name not in unwanted}
     return inherited | {"SYXDECK_HOME": str(home), "TERM": "xterm-256color", "LC_ALL": "C.UTF-8"} | more
 
 

@@ -43,6 +43,7 @@ COMMANDS = {
     "monitor": ("live", "show MIDI traffic in words"),
     "simulate": ("simulate", "run a simulated instrument on a real port"),
     "engine": ("housekeeping", "show or stop the background engine"),
+    "completion": ("completion", "print the tab-completion script for a shell"),
     "doctor": ("housekeeping", "explain why MIDI does not work here"),
 }
 

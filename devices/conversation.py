@@ -108,3 +108,21 @@ def sends_of(conversation: Conversation[Any], warnings: list[str] | None = None)
             if step.request:
                 sends.append(Send(step.request))
     return sends
+
+
+def asking_first(conversation: Conversation[Any]) -> Conversation[list[Send]]:
+    """`conversation` up to its last question. Gives what it sends after that, for the caller to queue."""
+    sends: list[Send] = []
+    reply = None
+    while True:
+        try:
+            step = conversation.send(reply)
+        except StopIteration:
+            return sends
+        reply = None
+        if isinstance(step, Send):
+            sends.append(step)
+        elif not isinstance(step, Progress):
+            while sends and isinstance(step, Ask):
+                yield sends.pop(0)
+            reply = yield step

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from syxdeck.engine.editing import Editing
+from syxdeck.engine.instrument import AlmostFree
 from syxdeck.engine.loop import Loop
 from syxdeck.engine.memory import Memory
 from syxdeck.engine.monitor import Monitor
@@ -98,6 +99,8 @@ class Engine:
                 raise SyxdeckError(f"The engine does not take {op!r}. Run `syxdeck engine stop` and try again.")
             self._follow_rig()
             self._ops[op](request, **frame.get("args", {}))
+        except AlmostFree as wait:
+            wait.instrument.deferred.append(lambda: self.handle(peer, frame))
         except SyxdeckError as error:
             request.fail(error)
         except Exception as fault:

@@ -1,15 +1,16 @@
 """Requests that touch edit buffers: audition, edit, fetch, test notes and panic."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from syxdeck.devices.conversation import Conversation, Send, Unit
+from syxdeck.devices.conversation import Ask, Conversation, Send, Unit, asking_first, sends_of
 from syxdeck.devices.device import NeedsPatch
 from syxdeck.devices.edits import apply_edits
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.words import HAZARD_WORDS, patch_hazard
 from syxdeck.engine.input import InputFeed
-from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.instrument import ASKING, Instrument
 from syxdeck.engine.output import Job
 from syxdeck.engine.rig import checked_options
 from syxdeck.engine.service import Peer, Request, Service
@@ -34,7 +35,9 @@ def _unit(instrument: Instrument, options: dict[str, str] | None) -> Unit:
     return unit._replace(options={**unit.options, **checked_options(instrument.device.id, options or {})})
 
 
-def _tweaks(instrument: Instrument, unit: Unit, kind: str, edits: list[list[str]], patch: Patch | None) -> list[Send]:
+def tweak_sends(
+    instrument: Instrument, unit: Unit, kind: str, edits: list[list[str]], patch: Patch | None
+) -> list[Send]:
     """The messages for typed edits, all made before any is sent, so that one mistake sends nothing."""
     device, sends, mode = instrument.device, list[Send](), list[Send]()
     layout = device.layout(kind)
@@ -90,15 +93,31 @@ class Editing(Service):
         confirmed: bool = False,
         others: Sequence[Any] = (),
     ) -> None:
-        instrument, chosen, warnings = self.engine.wiring.find(to), Patch.from_json(patch), list[str]()
-        sends = instrument.audition_sends(
-            chosen, _unit(instrument, options), warnings, list(map(Patch.from_json, others))
-        )
+        instrument, chosen = self.engine.wiring.find(to), Patch.from_json(patch)
+        steps = partial(instrument.auditioning, chosen, _unit(instrument, options), list(map(Patch.from_json, others)))
         if not confirmed and (hazard := patch_hazard(chosen)):
             raise SyxdeckError(f"This message {HAZARD_WORDS[hazard]}, so it is not sent unasked.")
-        instrument.audition(chosen, sends, request.when_sent(sent=_summary(sends), warnings=warnings))
-        if options:
-            instrument.forget()
+
+        def queue(sends: list[Send], warnings: list[str]) -> None:
+            instrument.audition(chosen, sends, request.when_sent(sent=_summary(sends), warnings=warnings))
+            if options:
+                instrument.forget()
+
+        def asked(transfer: Transfer) -> None:
+            try:
+                if transfer.error:
+                    raise transfer.error
+                queue(transfer.result, transfer.warnings)
+            except SyxdeckError as error:
+                request.fail(error)
+
+        if any(isinstance(step, Ask) for step in steps()):
+            instrument.require_ready()
+            instrument.drop_waiting(chosen.kind)
+            instrument.converse(ASKING, asking_first(steps()), self.engine.publish_rig, asked)
+        else:
+            warnings: list[str] = []
+            queue(sends_of(steps(), warnings), warnings)
 
     def op_hold(self, request: Request, to: str, patch: Any) -> None:
         """Take a pane's patch as the edit buffer if that is unknown, so that edits on the panel are followed."""
@@ -108,10 +127,9 @@ class Editing(Service):
 
     def op_update(self, request: Request, to: str, before: Any, after: Any) -> None:
         instrument, old, new = self.engine.wiring.find(to), Patch.from_json(before), Patch.from_json(after)
-        try:
-            request.reply(sent=_summary(instrument.update(old, new)))
-        finally:
-            self._publish(instrument, old, new, but=request.peer)
+        sent = _summary(instrument.update(old, new))
+        self._publish(instrument, old, new, but=request.peer)
+        request.reply(sent=sent)
 
     def op_tweak(
         self, request: Request, to: str, kind: str | None, edits: list[list[str]], options: dict[str, str] | None = None
@@ -124,10 +142,10 @@ class Editing(Service):
 
         def conversation() -> Conversation[None]:
             try:
-                sends = _tweaks(instrument, unit, chosen, edits, None)
+                sends = tweak_sends(instrument, unit, chosen, edits, None)
             except NeedsPatch:
                 fetched = yield from device.fetch(unit, chosen)
-                sends = _tweaks(instrument, unit, chosen, edits, fetched[0])
+                sends = tweak_sends(instrument, unit, chosen, edits, fetched[0])
             for send in sends:  # noqa: UP028 - a list cannot take what is sent back into a conversation
                 yield send
 

@@ -22,12 +22,26 @@ from syxdeck.midi.ports.base import PortError
 _MANY_EDITS = 24
 
 
+#: The title of the moment's exchange that some instruments need before a patch is sent.
+ASKING = "Preparing"
+
+
+class AlmostFree(SyxdeckError):
+    """The request can be made again as soon as the instrument has answered."""
+
+    def __init__(self, instrument: "Instrument") -> None:
+        super().__init__(f"{instrument.name} is busy for a moment.")
+        self.instrument = instrument
+
+
 class Instrument:
     def __init__(self, loop: Loop, member: Member, output: OutputQueue, input: InputFeed) -> None:
         self.loop, self.member, self.output, self.input = loop, member, output, input
         self.name, self.device = member.name, get_device(member.device)
         self.simulator: Simulator | None = None
         self.transfer: Transfer | None = None
+        #: What to do when the transfer ends.
+        self.deferred: list[Callable[[], None]] = []
         #: The edit buffers by kind, as far as we know them.
         self.buffers: dict[str, Patch] = {}
         #: The kinds whose buffer something else may have replaced since.
@@ -40,6 +54,11 @@ class Instrument:
     def unit(self) -> Unit:
         limits = [port.max_sysex for port in (self.output.port, self.input.port) if port and port.max_sysex]
         return self.member.unit(min(limits, default=None))
+
+    @property
+    def playing(self) -> list[Patch]:
+        """The edit buffers that nothing is known to have replaced."""
+        return [patch for kind, patch in self.buffers.items() if kind not in self._stale]
 
     def status(self) -> dict[str, Any]:
         state = "offline" if not self.output.port else "simulated" if self.simulator else "connected"
@@ -54,6 +73,8 @@ class Instrument:
     def require_ready(self) -> None:
         if not self.output.port:
             raise PortError(f"{self.name} is not connected. {self.output.problem}")
+        if self.transfer and self.transfer.title == ASKING:
+            raise AlmostFree(self)
         if self.transfer:
             raise SyxdeckError(f"{self.name} is busy: {self.transfer.title}. Wait for it or cancel it.")
 
@@ -66,18 +87,20 @@ class Instrument:
         self._stale |= self.buffers.keys()
         self._mode = frozenset()
 
-    def audition_sends(
-        self, patch: Patch, unit: Unit | None = None, warnings: list[str] | None = None, others: Sequence[Patch] = ()
-    ) -> list[Send]:
+    def auditioning(self, patch: Patch, unit: Unit | None = None, others: Sequence[Patch] = ()) -> Conversation[None]:
         if patch.device not in (self.device.id, GENERIC):
             raise SyxdeckError(f"This is a patch for {patch.device}, and {self.name} is a {self.device.title}.")
-        device = get_device(patch.device)
+        device, unit = get_device(patch.device), unit or self.unit
         if not device.kinds[patch.kind].auditionable:
             raise SyxdeckError(f"A {patch.kind} has no edit buffer. Use restore to write it to {self.name}.")
-        unit = unit or self.unit
-        return sends_of(
-            device.audition_together(unit, [patch, *others]) if others else device.audition(unit, patch), warnings
-        )
+        return device.audition_together(unit, [patch, *others]) if others else device.audition(unit, patch)
+
+    def audition_sends(self, patch: Patch, unit: Unit | None = None, warnings: list[str] | None = None) -> list[Send]:
+        """The messages for `patch` where there is no time to ask the instrument anything."""
+        return sends_of(self.auditioning(patch, unit), warnings)
+
+    def drop_waiting(self, kind: str) -> None:
+        self.output.drop(lambda job: job.owner == self.name and isinstance(job.key, tuple) and job.key[0] == kind)
 
     def audition(self, patch: Patch, sends: Sequence[Send], done: Done | None = None) -> None:
         """Send a whole patch in place of whatever of its kind is still waiting or half sent."""
@@ -86,7 +109,7 @@ class Instrument:
             self.send(sends, done=done)
             self.forget()
             return
-        self.output.drop(lambda job: job.owner == self.name and isinstance(job.key, tuple) and job.key[0] == patch.kind)
+        self.drop_waiting(patch.kind)
         self.send(sends, (patch.kind, None), done)
         self.hold(patch, [send.message for send in sends])
 
@@ -129,7 +152,10 @@ class Instrument:
         def finished(transfer: Transfer) -> None:
             self.transfer = None
             self._mode = frozenset()
+            waiting, self.deferred = self.deferred, []
             then(transfer)
+            for retry in waiting:
+                retry()
             changed()
 
         self.transfer = Transfer(self, title, conversation, changed, finished)

@@ -35,7 +35,7 @@ class SyxdeckApp(App[None], inherit_bindings=False):
         rate = self.deck.settings.link_rate
         if rate is None and "SSH_CONNECTION" in os.environ:
             rate = _SSH_RATE
-        self.surface = Surface(partial(chrome.draw, self.deck), rate)
+        self.surface = Surface(partial(chrome.draw, self.deck), self._write, rate)
 
     def on_load(self) -> None:
         self._tasks = asyncio.get_running_loop()
@@ -51,6 +51,11 @@ class SyxdeckApp(App[None], inherit_bindings=False):
 
     def on_unmount(self) -> None:
         self.deck.guarded(self.deck.close)
+
+    def _write(self, text: str) -> None:
+        if self._driver and self.is_running:
+            self._driver.write(text)
+            self._driver.flush()
 
     def _do(self, task: Callable[[], object]) -> None:
         self.deck.guarded(task)
@@ -72,7 +77,8 @@ class SyxdeckApp(App[None], inherit_bindings=False):
         deck = self.deck
         if isinstance(event, events.Key):
             letter = event.character if event.is_printable and event.key != "space" and "+" not in event.key else None
-            self._do(partial(deck.press, letter or event.key))
+            # Enter arrives as a line feed when it is typed before the app has taken over the terminal.
+            self._do(partial(deck.press, letter or ("enter" if event.key == "ctrl+j" else event.key)))
         elif isinstance(event, events.Paste):
             self._do(partial(deck.paste, event.text))
         elif isinstance(event, events.MouseScrollDown | events.MouseScrollUp):

@@ -12,8 +12,8 @@ from textual.widget import Widget
 
 from syxdeck.tui.sheet import Cells
 
-# Moving the cursor and setting a style cost about this many bytes, so a shorter gap is cheaper to paint over.
-_SPAN_COST = 30
+# Moving the cursor and setting a style cost more bytes than painting over a gap this narrow.
+_GAP = 8
 
 
 def _changes(old: Cells, new: Cells) -> Iterator[Region]:
@@ -24,7 +24,7 @@ def _changes(old: Cells, new: Cells) -> Iterator[Region]:
         spans: list[list[int]] = []
         for x in range(new.width):
             if letters[x] != old_letters[x] or roles[x] != old_roles[x]:
-                if spans and x - spans[-1][1] < 8 and len(set(roles[spans[-1][1] - 1 : x])) == 1:
+                if spans and x - spans[-1][1] < _GAP and len(set(roles[spans[-1][1] - 1 : x])) == 1:
                     spans[-1][1] = x + 1
                 else:
                     spans.append([x if letters[x] else x - 1, x + 1])
@@ -33,15 +33,18 @@ def _changes(old: Cells, new: Cells) -> Iterator[Region]:
 
 
 class Surface(Widget):
-    """`link_rate` is the bytes a second that the terminal's link carries: frames are skipped rather than queued."""
+    """Fills the terminal. Textual paints whole frames; the changes between them go out through `write`.
+
+    `link_rate` is the bytes a second that the terminal's link carries: frames are skipped rather than queued.
+    """
 
     DEFAULT_CSS = "Surface { width: 100%; height: 100%; }"
     ALLOW_SELECT = False
 
-    def __init__(self, draw: Callable[[int, int], Cells], link_rate: int | None) -> None:
+    def __init__(self, draw: Callable[[int, int], Cells], write: Callable[[str], None], link_rate: int | None) -> None:
         super().__init__()
         self.cells: Cells | None = None
-        self._draw, self._link_rate = draw, link_rate
+        self._draw, self._write, self._link_rate = draw, write, link_rate
         self._scheduled = False
         self._link_free = 0.0
 
@@ -61,17 +64,15 @@ class Surface(Widget):
         self.cells = new = self._draw(*self.size)
         if old is None or (old.width, old.height) != (new.width, new.height) or old.theme is not new.theme:
             self.refresh()
-        elif regions := list(_changes(old, new)):
-            self.refresh(*regions)
+        elif update := "".join(self._paint(new, region) for region in _changes(old, new)):
+            self._write(update)
             if self._link_rate:
-                cost = sum(self._cost(new, region) for region in regions)
-                self._link_free = time.monotonic() + cost / self._link_rate
+                self._link_free = time.monotonic() + len(update.encode()) / self._link_rate
 
-    @staticmethod
-    def _cost(cells: Cells, region: Region) -> int:
-        columns = slice(region.x, region.right)
-        runs = sum(1 for _ in groupby(cells.roles[region.y][columns]))
-        return len("".join(cells.letters[region.y][columns]).encode()) + runs * _SPAN_COST
+    def _paint(self, cells: Cells, region: Region) -> str:
+        """Textual would repaint each changed line from its left edge, at about eight times the bytes."""
+        strip = self._strip(cells, region.y, region.x, region.right)
+        return f"\x1b[{region.y + 1};{region.x + 1}H{strip.render(self.app.console)}"
 
     def on_resize(self, event: events.Resize) -> None:
         self._redraw()
@@ -79,18 +80,18 @@ class Surface(Widget):
     def render_lines(self, crop: Region) -> list[Strip]:
         if self.cells is None or (self.cells.width, self.cells.height) != self.size:
             self.cells = self._draw(*self.size)
-        return [self._strip(self.cells, y).crop(crop.x, crop.right) for y in crop.line_range]
+        return [self._strip(self.cells, y, 0, self.cells.width).crop(crop.x, crop.right) for y in crop.line_range]
 
     @staticmethod
-    def _strip(cells: Cells, y: int) -> Strip:
+    def _strip(cells: Cells, y: int, x: int, right: int) -> Strip:
         if y >= cells.height:
-            return Strip.blank(cells.width)
-        segments, x = [], 0
-        for role, run in groupby(cells.roles[y]):
+            return Strip.blank(right - x)
+        segments, width = [], right - x
+        for role, run in groupby(cells.roles[y][x:right]):
             end = x + len(list(run))
             segments.append(Segment("".join(cells.letters[y][x:end]), cells.theme.styles[role]))
             x = end
-        return Strip(segments, cells.width)
+        return Strip(segments, width)
 
     def target_at(self, x: int, y: int) -> Callable[[], object] | None:
         targets = reversed(self.cells.targets) if self.cells else ()
