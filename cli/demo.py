@@ -11,6 +11,7 @@ from syxdeck.engine.rig import add_member, suggested_name
 from syxdeck.library.home import Home
 from syxdeck.library.store import Library
 from syxdeck.midi.ports import SIM
+from syxdeck.sequencer.setlist.demo import write_demo as write_setlist
 
 
 def furnish(home: Home) -> None:
@@ -19,6 +20,7 @@ def furnish(home: Home) -> None:
             add_member(home.rig, {"name": suggested_name(device), "device": device.id, "out": SIM})
             for patch in device.demo_patches():
                 library.save(patch)
+    write_setlist(home)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The app's connection to the engine. It connects in the background and comes back if the engine dies."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,14 +14,20 @@ if TYPE_CHECKING:
 Then = Callable[[dict[str, Any]], object]
 Failed = Callable[[SyxdeckError], object]
 
+#: An engine that dies again this soon is restarted after a pause, so that a fault cannot spin both processes.
+_STEADY_SECONDS, _PAUSE = 2.0, 1.0
+
 
 class Link:
     def __init__(self, deck: "Deck") -> None:
         self._deck = deck
         self._client: Client | None = None
-        self._waiting: list[Callable[[], None]] | None = None
+        self._waiting: list[tuple[Callable[[], None], Failed | None]] | None = None
         self._topics: set[str] = set()
         self._closing = False
+        #: The engine's process, which changes when it has been restarted.
+        self.pid: int | None = None
+        self._last_loss = -_STEADY_SECONDS
 
     def request(self, op: str, then: Then | None = None, failed: Failed | None = None, /, **args: Any) -> None:
         """Errors go to the status line unless `failed` takes them; so do warnings."""
@@ -29,7 +36,12 @@ class Link:
             return
         self.connect()
         assert self._waiting is not None
-        self._waiting.append(partial(self.request, op, then, failed, **args))
+        self._waiting.append((partial(self.request, op, then, failed, **args), failed))
+
+    def tell(self, op: str) -> None:
+        """News that matters only to an engine that is already there."""
+        if self._client:
+            self._client.request(op, lambda _: None)
 
     def _answered(self, then: Then | None, failed: Failed | None, answer: dict[str, Any] | SyxdeckError) -> None:
         if isinstance(answer, SyxdeckError):
@@ -61,12 +73,24 @@ class Link:
     def _opened(self, client: "Client") -> None:
         self._client, waiting, self._waiting = client, self._waiting or [], None
         client.on_event, client.on_close = self._deck.event, self._lost
+        self.request("status", self._recognise)
         self.request("subscribe", topics=sorted(self._topics))
-        for request in waiting:
-            request()
+        for request, _ in waiting:
+            self._deck.guarded(request)
+        if client.closed:
+            self._lost()
+
+    def _recognise(self, status: dict[str, Any]) -> None:
+        before, self.pid = self.pid, status["pid"]
+        if before == self.pid:
+            self._deck.say("This terminal fell behind the engine, and has caught up.")
+        elif before:
+            self._deck.say("The engine stopped, and has been started again.", "warning")
 
     def _failed(self, error: SyxdeckError) -> None:
-        self._waiting = None
+        waiting, self._waiting = self._waiting or [], None
+        for failed in filter(None, (failed for _, failed in waiting)):
+            self._deck.guarded(partial(failed, error))
         self._deck.complain(error)
 
     def _lost(self) -> None:
@@ -74,7 +98,8 @@ class Link:
         if not self._closing:
             self._deck.rig.states.clear()
             self._deck.say("The engine stopped, and is being started again.", "warning")
-            self.connect()
+            last, self._last_loss = self._last_loss, time.monotonic()
+            self._deck.host.after(_PAUSE if self._last_loss - last < _STEADY_SECONDS else 0, self.connect)
 
     def close(self) -> None:
         self._closing = True

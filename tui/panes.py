@@ -1,5 +1,6 @@
 """One pane for each instrument, holding the patch that is being edited on it."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from syxdeck.tui.dialogs import Question
 if TYPE_CHECKING:
     from syxdeck.tui.deck import Deck
 
+_TRAIL = 200
+
 
 class Pane:
     """A pane whose name is not in the rig edits files only."""
@@ -22,6 +25,22 @@ class Pane:
         #: The id of the selected parameter.
         self.param = ""
         self.comparing = False
+        #: The patches that it has held lately, by which `Session` knows an old state from another terminal's new one.
+        self.trail: deque[Patch] = deque(maxlen=_TRAIL)
+        #: Whatever is not yet in `session.json` came from the instrument or another terminal.
+        self.following = True
+
+    def note_state(self) -> None:
+        if self.draft and (not self.trail or self.trail[-1] != self.draft.patch):
+            self.trail.append(self.draft.patch)
+
+    def take(self, draft: Draft | None) -> None:
+        """Show another terminal's draft. If it is a later state of ours, undo still leads back."""
+        own, self.comparing, self.following = self.draft, False, True
+        if own and draft and own.to_json() | {"patch": None} == draft.to_json() | {"patch": None}:
+            own.change(draft.patch)
+        else:
+            self.draft = draft
 
     def require_draft(self) -> Draft:
         if self.draft is None:
@@ -87,16 +106,22 @@ class Panes:
         deck, device = self._deck, draft.patch.device
         chosen = pane or self.target(device) or Pane(self._file_pane_name(device), device)
 
+        old = chosen.draft
+        asked_about = old and old.patch
+
         def load() -> None:
+            if chosen.draft is not old or (old and old.unsaved and old.patch != asked_about):
+                # Another terminal has edited it while the question was open.
+                self.open(draft, pane=chosen, send=send)
+                return
             if chosen not in self.all:
                 self.all.append(chosen)
-            chosen.draft, chosen.comparing = draft, False
+            chosen.draft, chosen.comparing, chosen.following = draft, False, False
             self.select(chosen)
             deck.show("Edit")
             if send:
                 self.audition(draft.patch)
 
-        old = chosen.draft
         if old is None or not old.unsaved or old.patch == draft.patch:
             load()
             return
@@ -112,6 +137,8 @@ class Panes:
         """Change a pane's draft, or what it shows, and bring the instrument along."""
         before = pane.shown
         change(pane.require_draft())
+        pane.following = False
+        pane.note_state()
         if pane.shown != before and self.is_live(pane):
             self._deck.link.request("update", to=pane.name, before=before.to_json(), after=pane.shown.to_json())
         self._deck.session.touch()
@@ -132,4 +159,5 @@ class Panes:
             if pane.name == news["to"] and pane.draft and pane.shown == Patch.from_json(news["before"]):
                 pane.comparing = False
                 pane.draft.change(Patch.from_json(news["after"]))
+                pane.note_state()
                 self._deck.session.touch()

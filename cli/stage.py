@@ -1,0 +1,224 @@
+"""Commands for the show: `stage`, `recall`, `check` and `bundle`."""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from syxdeck.cli.command import (
+    FORCE,
+    JSON,
+    Args,
+    UsageError,
+    arg,
+    command,
+    emit,
+    output,
+    say,
+    say_table,
+    warn,
+    warn_all,
+)
+from syxdeck.engine.client import Client, EngineGone
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import refuse_existing, write_atomic
+from syxdeck.midi.text import counted
+from syxdeck.sequencer.setlist.place import load_place
+
+SETLIST = arg("setlist", type=Path, metavar="SETLIST", help="a set list or a bundle")
+_RESTART_PAUSE = 0.2
+
+
+def _full(path: Path) -> str:
+    """The engine has a working folder of its own."""
+    return os.path.realpath(path)
+
+
+def _problems(setlist: dict[str, Any]) -> list[str]:
+    return list(dict.fromkeys(text for cue in setlist["cues"] for text in cue["problems"]))
+
+
+def _report(texts: list[str]) -> None:
+    for text in texts:
+        warn(text)
+
+
+@command(SETLIST, arg("cue", metavar="CUE", help="a number or a name"), JSON)
+def cmd_recall(args: Args) -> int:
+    with Client(Home.locate()) as client:
+        cue = client.call("stage_recall", path=_full(args.setlist), cue=args.cue)
+    warn_all([*cue.pop("elsewhere"), *cue["warnings"]])
+    _report([*cue["problems"], *cue["unreached"]])
+    if args.json:
+        emit(cue)
+    if cue["problems"]:
+        raise SyxdeckError("Nothing was sent.")
+    if cue["replaced"]:
+        warn_all(["A newer recall took the place of this one."])
+    elif not args.json and not cue["unreached"]:
+        say(f"{cue['cue']} {cue['name']}")
+    return int(bool(cue["unreached"]))
+
+
+def _pin(path: Path) -> None:
+    from syxdeck.engine.rig import load_rig
+    from syxdeck.sequencer.setlist.pinning import pin_sounds
+
+    home = Home.locate()
+    devices = {member.name.casefold(): member.device for member in load_rig(home.rig)}
+    warn(f"Pinned {counted(pin_sounds(path, home, devices), 'sound')}.")
+
+
+@command(SETLIST, arg("--pin", action="store_true", help="write each slot's sound into the set list"), JSON)
+def cmd_check(args: Args) -> int:
+    if args.pin:
+        _pin(Path(_full(args.setlist)))
+    with Client(Home.locate()) as client:
+        setlist = client.call("stage_check", path=_full(args.setlist))
+    cues, problems = setlist["cues"], [*_problems(setlist), *setlist["pedal_problems"]]
+    if args.json:
+        for cue in cues:
+            emit(cue)
+    elif cues:
+        say_table([_row(cue) for cue in cues])
+    sys.stdout.flush()
+    warn_all(dict.fromkeys(text for cue in cues for text in cue["warnings"]))
+    _report(problems if cues else [*problems, f"{args.setlist} has no cues. Each starts with a line [[cue]]."])
+    if not args.json and cues:
+        verdict = counted(len(problems), "problem") if problems else "nothing is missing"
+        say(f"{setlist['name']}: {counted(len(cues), 'cue')}, {verdict}.")
+    return int(bool(problems) or not cues)
+
+
+def _row(cue: dict[str, Any]) -> tuple[object, ...]:
+    sends = [f"{send['to']}: {send['what']}" for send in cue["sends"]] + [f"song: {cue['song']}"] * bool(cue["song"])
+    verdict = "PROBLEM" if cue["problems"] else "ok"
+    return cue["cue"], cue["name"], verdict, f"{cue['seconds']:.3f} s on the wire", "; ".join(sends)
+
+
+@command(SETLIST, output(required=True), FORCE)
+def cmd_bundle(args: Args) -> None:
+    """Given a bundle, it unpacks that into the folder OUT."""
+    from syxdeck.sequencer.setlist.bundle import is_bundle, locate, pack, unpack
+
+    home = Home.locate()
+    if is_bundle(args.setlist):
+        say(f"Unpacked as {locate(unpack(args.setlist, args.output), home)}")
+        return
+    if not args.force:
+        refuse_existing(args.output)
+    if _full(args.output) == _full(args.setlist):
+        raise SyxdeckError("The bundle cannot take the place of its own set list. Choose another name.")
+    data, warnings = pack(locate(Path(_full(args.setlist)), home), home)
+    write_atomic(args.output, data, replace=args.force)
+    warn_all(warnings)
+    say(f"Wrote {args.output}. On the other computer: syxdeck stage {args.output.name}")
+
+
+def _begin(client: Client, args: Args) -> None:
+    """Nothing changes, not even a show that is running, unless the set list is sound or `--anyway` is given."""
+    from syxdeck.sequencer.setlist.model import find_cue
+
+    setlist = client.call("stage_check", path=_full(args.setlist), ports=False)
+    _report(_problems(setlist))
+    if _problems(setlist) and not args.anyway:
+        raise SyxdeckError("Nothing was sent. Mend that, or add --anyway to go on without those sends.")
+    index = None if args.cue is None else find_cue([cue["name"] for cue in setlist["cues"]], args.cue)
+    client.call("stage_open", path=setlist["path"])
+    warn_all(client.call("stage_live", on=True)["warnings"])
+    if index is not None:
+        client.call("stage_do", action="cue", cue=index + 1)
+
+
+class _Log:
+    """Prints a line whenever the cue or an instrument's trouble changes."""
+
+    def __init__(self) -> None:
+        self._said: list[str] = []
+
+    def __call__(self, topic: str, state: dict[str, Any]) -> None:
+        cue = f"Cue {state['cue']}: {state['name']}" if state["cue"] else "On stage, before the first cue."
+        troubles = [each["why"] for each in state["instruments"].values()] + [state["problem"], state["notice"]]
+        lines = [cue if state["since"] else "Off stage.", *filter(None, troubles)]
+        # A terminal that is gone must not end the watch over the engine.
+        with suppress(OSError):
+            for line in (line for line in lines if line not in self._said):
+                say(line)
+            sys.stdout.flush()
+        self._said = lines
+
+
+def _watch(home: Home) -> None:
+    """Stay until the show is ended, and start the engine again whenever it dies."""
+    log = _Log()
+    while True:
+        with suppress(EngineGone), Client(home) as client:
+            client.on_event = log
+            client.call("subscribe", topics=["stage"])
+            while not client.closed:
+                client.pump()
+        if not ((place := load_place(home)) and place.since):
+            return
+        with suppress(OSError):
+            warn("The engine stopped, and is being started again.")
+        time.sleep(_RESTART_PAUSE)
+
+
+def _headless(home: Home) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        _watch(home)
+    except KeyboardInterrupt:
+        with suppress(EngineGone), Client(home, start=False) as client:
+            client.call("stage_live", on=False)
+
+
+def _learn(client: Client, args: Args) -> None:
+    print("Press the pedal or key now. Ctrl-C gives up.", file=sys.stderr, flush=True)
+    try:
+        say(f"{args.learn}: {client.call('stage_learn', action=args.learn, source=args.source)['text']}")
+    except KeyboardInterrupt:
+        client.call("stage_learn", action=None)
+        raise
+
+
+@command(
+    arg("setlist", type=Path, nargs="?", metavar="SETLIST", help="a set list or a bundle; the default is the last one"),
+    arg("--headless", action="store_true", help="no screen: pedals and `recall` run the show"),
+    arg("--cue", metavar="CUE", help="send this cue at once"),
+    arg("--anyway", action="store_true", help="go on stage even if some sends have mistakes"),
+    arg("--end", action="store_true", help="end the show that is running"),
+    arg("--learn", metavar="ACTION", help="give the next pedal that is pressed a job, such as next"),
+    arg("--from", dest="source", metavar="PORT", help="with --learn: an input that no instrument of the rig has"),
+)
+def cmd_stage(args: Args) -> int | None:
+    from syxdeck.cli.launch import launch
+
+    home = Home.locate()
+    if sum(map(bool, (args.setlist or args.headless, args.end, args.learn))) > 1 or (args.source and not args.learn):
+        raise UsageError("--end and --learn each stand alone, and --from goes with --learn")
+    if not (args.end or args.learn):
+        place = load_place(home)
+        args.setlist = args.setlist or (place and Path(place.path))
+        if not args.setlist:
+            raise UsageError("give a SETLIST; none has been open before")
+        if not args.headless and not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+            raise SyxdeckError("The Stage screen needs a terminal. Over SSH, use `ssh -t`, or add --headless.")
+    with Client(home) as client:
+        if args.end:
+            client.call("stage_live", on=False)
+            return None
+        if args.learn:
+            _learn(client, args)
+            return None
+        _begin(client, args)
+    if not args.headless:
+        return launch([], screen="Stage")
+    _headless(home)
+    return None

@@ -1,0 +1,104 @@
+"""Getting a cue to each instrument: to all ports at once, and later to those that cannot take it now."""
+
+from collections.abc import Callable, Collection, Mapping
+
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.output import Job
+from syxdeck.engine.stage.plan import Load
+from syxdeck.engine.wiring import Wiring
+from syxdeck.midi.errors import SyxdeckError
+
+SENDING, READY, WAITING, FAILED = "sending", "ready", "waiting", "failed"
+
+_CUE = "cue"
+
+
+def _changes_sound(message: bytes) -> bool:
+    return message[0] & 0xF0 != 0xB0
+
+
+class Delivery:
+    """`changed` is called whenever an instrument's state has changed."""
+
+    def __init__(self, wiring: Wiring, changed: Callable[[], None]) -> None:
+        self._wiring, self._changed = wiring, changed
+        self.loads: Mapping[str, Load] = {}
+        #: For each instrument of the cue: its state, and why it is waiting or has failed.
+        self.states: dict[str, tuple[str, str]] = {}
+        self._jobs: dict[str, Job] = {}
+
+    def named(self, *states: str) -> list[str]:
+        return [name for name, (state, _) in self.states.items() if state in states]
+
+    def adopt(self, loads: Mapping[str, Load], owed: Collection[str]) -> None:
+        """Take these as sent already, except to the instruments in `owed`."""
+        kept = {name: state for name, state in self.states.items() if name in loads and state[0] != WAITING}
+        self.loads = loads
+        self.states = {name: kept.get(name, (WAITING if name in owed else READY, "")) for name in loads}
+        self._jobs = {name: job for name, job in self._jobs.items() if name in loads}
+
+    def send(self, loads: Mapping[str, Load]) -> None:
+        """What an earlier cue has on its way to a port that this one does not use goes on, so no patch is left half."""
+        self.loads, self._jobs = loads, {}
+        self.states = dict.fromkeys(loads, (WAITING, ""))
+        instruments = [self._wiring.instruments[name] for name in loads if name in self._wiring.instruments]
+        for output in {instrument.output for instrument in instruments}:
+            # Auditions and edits have a (kind, parameter) for their key.
+            output.drop(lambda job: job.key == _CUE or (job.owner in loads and isinstance(job.key, tuple)))
+        # Looking for a missing port takes time, which the others should not wait for.
+        for name in [each.name for each in instruments if each.output.port]:
+            self._deliver(name)
+        for instrument in [each for each in instruments if not each.output.port]:
+            self._wiring.connect(instrument)
+        self.retry()
+
+    def retry(self) -> None:
+        before = dict(self.states)
+        for name in self.named(WAITING):
+            self._deliver(name)
+        if self.states != before:
+            self._changed()
+
+    def lost(self, instrument: Instrument) -> None:
+        """It may have been switched off, so it gets the whole cue when it is back."""
+        if instrument.name in self.states:
+            self._jobs.pop(instrument.name, None)
+            self.states[instrument.name] = WAITING, f"{instrument.name} is not connected. {instrument.output.problem}"
+            self._changed()
+
+    def give_up(self) -> None:
+        self.states |= {name: (FAILED, self.states[name][1]) for name in self.named(WAITING)}
+
+    def _deliver(self, name: str) -> None:
+        instrument, load = self._wiring.instruments.get(name), self.loads[name]
+        if instrument is None or instrument.device is not load.instrument.device:
+            self.states[name] = FAILED, f"{name} is no longer in the rig."
+            return
+        try:
+            instrument.require_ready()
+        except SyxdeckError as error:
+            self.states[name] = WAITING, str(error)
+            if instrument.transfer and self.retry not in instrument.deferred:
+                instrument.deferred.append(self.retry)
+            return
+        job: Job = Job(name, load.sends, _CUE, lambda error: self._sent(instrument, job, error))
+        self._jobs[name], self.states[name] = job, (SENDING, "")
+        try:
+            instrument.output.submit(job)
+        except SyxdeckError as error:
+            self.states[name] = FAILED, f"{name}: {error}"
+            return
+        messages = [send.message for send in load.sends]
+        if load.holds:
+            instrument.hold(load.holds, messages)
+        elif any(map(_changes_sound, messages)):
+            instrument.forget()
+
+    def _sent(self, instrument: Instrument, job: Job, error: SyxdeckError | None) -> None:
+        name = instrument.name
+        if self._jobs.get(name) is job:
+            del self._jobs[name]
+            self.states[name] = (WAITING, f"{name} is not connected. {error}") if error else (READY, "")
+            self._changed()
+        elif error and name not in self.states:
+            instrument.forget()

@@ -1,0 +1,252 @@
+"""A set list turned into bytes ahead of the show, so that a recall only has to queue them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from syxdeck.devices.conversation import Send, Unit, sends_of
+from syxdeck.devices.device import NeedsPatch
+from syxdeck.devices.edits import apply_edits
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import GENERIC, name_of
+from syxdeck.devices.words import HAZARD_WORDS, patch_hazard
+from syxdeck.engine.editing import tweak_sends
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.rig import Member, checked_options, find_member
+from syxdeck.engine.sounds import sound_names
+from syxdeck.library.home import Home
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import counted
+from syxdeck.sequencer.needs import song_needs
+from syxdeck.sequencer.score import Score
+from syxdeck.sequencer.setlist.bundle import locate
+from syxdeck.sequencer.setlist.model import Cue, Step
+from syxdeck.sequencer.setlist.patches import Finder, require_file
+from syxdeck.sequencer.setlist.reader import read_setlist
+
+#: The transport's `prepare_file(path, pattern, to)`.
+PrepareSong = Callable[[Path, str | None, str | None], Score]
+
+
+@dataclass
+class Load:
+    """All that one cue sends to one instrument."""
+
+    instrument: Instrument
+    sends: list[Send] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)
+    #: What its edit buffer holds afterwards, where that is known.
+    holds: Patch | None = None
+
+    @property
+    def size(self) -> int:
+        return sum(len(send.message) for send in self.sends)
+
+    @property
+    def member(self) -> Member:
+        return self.instrument.member
+
+    @property
+    def seconds(self) -> float:
+        return self.size / self.member.rate + sum(send.gap for send in self.sends)
+
+
+@dataclass
+class Plan:
+    """One cue. A send that has a problem is left out, and the others stand."""
+
+    cue: Cue
+    loads: dict[str, Load] = field(default_factory=dict)
+    song: Score | None = None
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def instruments(self) -> list[str]:
+        return list(dict.fromkeys([*self.loads, *sorted(self.song.instruments if self.song else ())]))
+
+    @property
+    def seconds(self) -> float:
+        """On the slowest port. Instruments on one cable take turns, and each simulator is alone."""
+        ports: dict[tuple[str, str], float] = {}
+        for load in self.loads.values():
+            port = load.member.out, load.member.name * load.member.simulated
+            ports[port] = ports.get(port, 0) + load.seconds
+        return max(ports.values(), default=0)
+
+    def record(self) -> dict[str, Any]:
+        cue = self.cue
+        sends = [
+            {"to": name, "what": ", ".join(load.words), "bytes": load.size, "seconds": round(load.seconds, 4)}
+            for name, load in self.loads.items()
+        ]
+        return {
+            "name": cue.name,
+            "tempo": cue.tempo,
+            "notes": cue.notes,
+            "song": cue.song and " ".join(filter(None, (cue.song.name, cue.pattern))),
+            "sends": sends,
+            "seconds": round(self.seconds, 4),
+            "problems": self.problems,
+            "warnings": list(dict.fromkeys(self.warnings)),
+        }
+
+
+def stamp(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+class Programme(NamedTuple):
+    """A prepared set list, and the state of what it was prepared from."""
+
+    path: Path
+    name: str
+    plans: Sequence[Plan]
+    members: Sequence[Member]
+    stamps: dict[Path, object]
+
+    @property
+    def names(self) -> list[str]:
+        return [plan.cue.name for plan in self.plans]
+
+    def record(self) -> dict[str, Any]:
+        cues = [{"cue": number, **plan.record()} for number, plan in enumerate(self.plans, 1)]
+        return {"path": str(self.path), "name": self.name, "cues": cues}
+
+
+def _channel_sends(unit: Unit, status: int, bodies: Iterable[Sequence[int]]) -> list[Send]:
+    return [Send(bytes([status | unit.channel - 1, *body])) for body in bodies]
+
+
+def _sound_words(step: Step, member: Member) -> str:
+    if step.program and len(step.bank) == 2 and member.device != GENERIC:
+        try:
+            return sound_names(member.device, member.names)[step.bank[0], step.bank[1], step.program - 1].name
+        except (KeyError, SyxdeckError):
+            pass
+    bank = f"bank {':'.join(map(str, step.bank))}" if step.bank else ""
+    return f"{bank} {f'program {step.program}' if step.program else ''}".strip()
+
+
+def _selection(step: Step, unit: Unit, load: Load) -> None:
+    device = load.instrument.device
+    if step.select:
+        with step.table.blame("registration" if "registration" in step.table.values else "select"):
+            kind = device.kind(step.kind)
+            load.sends += device.select(unit, kind, step.select)
+        load.words.append(f"{kind} {step.select}")
+    load.sends += _channel_sends(unit, 0xB0, zip((0, 32), step.bank, strict=False))
+    load.sends += _channel_sends(unit, 0xC0, [[step.program - 1]] if step.program else [])
+    if step.bank or step.program:
+        load.words.append(_sound_words(step, load.member))
+
+
+def _edited(step: Step, patch: Patch) -> Patch:
+    for edit in step.params:
+        with step.table.table("params").blame(edit[0]):
+            patch = apply_edits(patch, [edit])
+    return patch
+
+
+def _patches(step: Step, unit: Unit, patches: list[Patch], load: Load, warnings: list[str]) -> None:
+    """Values that come with a patch are put into it, so that it travels once and never sounds without them."""
+    patches, key = [_edited(step, patches[0]), *patches[1:]], "file" if step.file else "patch"
+    for hazard in filter(None, map(patch_hazard, patches)):
+        if hazard != "reset" or not step.reset:
+            advice = "Add reset = true if that is meant." if hazard == "reset" else "A cue touches edit buffers only."
+            step.table.fail(key, f"this holds a message that {HAZARD_WORDS[hazard]}. {advice}")
+    with step.table.blame(key):
+        load.sends += sends_of(load.instrument.auditioning(patches[0], unit, patches[1:]), warnings)
+    is_own = patches[0].device != GENERIC
+    load.words.append(name_of(patches[0]) if is_own or not step.file else step.file.name)
+    load.holds = patches[0] if is_own else None
+
+
+def _values(step: Step, unit: Unit, load: Load, held: Patch | None) -> None:
+    device = load.instrument.device
+    with step.table.blame("kind"):
+        kind = device.kind(step.kind or (held.kind if held else None))
+        if not device.kinds[kind].auditionable:
+            raise SyxdeckError(f"the {kind} settings are part of the memory, and a cue touches edit buffers only.")
+    known = held if held and held.kind == kind else None
+    with step.table.blame("params"):
+        try:
+            load.sends += tweak_sends(load.instrument, unit, kind, [list(edit) for edit in step.params], known)
+        except NeedsPatch as error:
+            raise SyxdeckError(
+                f"one of these values travels with others, so the cue must give the patch too ({error})."
+            ) from error
+    load.words.append(counted(len(step.params), "value"))
+    load.holds = known and _edited(step, known)
+
+
+def _add_step(plan: Plan, step: Step, rig: Mapping[str, Instrument], finder: Finder) -> None:
+    with step.table.blame("to"):
+        member = find_member([each.member for each in rig.values()], step.to)
+    with step.table.blame("options"):
+        options = checked_options(member.device, step.options)
+    usual, earlier = member.unit(), plan.loads.get(member.name, Load(rig[member.name]))
+    unit = usual._replace(channel=step.channel or usual.channel, options={**usual.options, **options})
+    load, warnings = Load(rig[member.name]), list[str]()
+    _selection(step, unit, load)
+    load.holds = held = None if load.sends or unit != usual else earlier.holds
+    if patches := finder.patches(step, member.device, warnings):
+        _patches(step, unit, patches, load, warnings)
+    elif step.params:
+        _values(step, unit, load, held)
+    load.sends += _channel_sends(unit, 0xB0, step.controllers)
+    load.words += [f"controller {number} = {value}" for number, value in step.controllers]
+    words = load.words if unit.channel == usual.channel else [f"{', '.join(load.words)} (ch {unit.channel})"]
+    # What goes to another channel or part leaves the usual edit buffer as it was, unless it is a patch.
+    holds = load.holds if unit == usual else None if patches or step.params else earlier.holds
+    plan.loads[member.name] = Load(rig[member.name], earlier.sends + load.sends, earlier.words + words, holds)
+    plan.warnings += [f"{step.table.where()}: {text}" for text in warnings]
+
+
+class _Songs:
+    """Several cues may start one song, which is prepared once."""
+
+    def __init__(self, prepare: PrepareSong, members: Sequence[Member]) -> None:
+        self._prepare, self._needs, self._members = cache(prepare), cache(song_needs), members
+
+    def add(self, plan: Plan, path: Path) -> None:
+        cue = plan.cue
+        with cue.table.blame("song_to"):
+            to = find_member(self._members, cue.song_to).name if cue.song_to else None
+        with cue.table.blame("song"):
+            require_file(path)
+            needs = self._needs(path)
+            if not (to or needs.patterns) and len(self._members) > 1:
+                raise SyxdeckError(f'a MIDI file names no instrument. Add a line song_to = "{self._members[0].name}".')
+            plan.song = self._prepare(path, cue.pattern, to)
+            # The song plays on the instruments that are there, and the first that is not is the cue's problem.
+            for name in () if to else needs.instruments:
+                find_member(self._members, name)
+        plan.warnings += [f"{path.name}: {text}" for text in (*needs.warnings, *plan.song.warnings)]
+
+
+def prepare(path: Path, home: Home, rig: Mapping[str, Instrument], prepare_song: PrepareSong) -> Programme:
+    """Slow, and safe on any thread. Raises for a file that cannot be read as a set list."""
+    path, members = locate(path, home), [each.member for each in rig.values()]
+    stamps = {path: stamp(path)}
+    setlist = read_setlist(path)
+    stamps |= {file: stamp(file) for file in setlist.files}
+    plans = [Plan(cue) for cue in setlist.cues]
+    with Finder(home) as finder:
+        songs = _Songs(prepare_song, members)
+        for plan in plans:
+            for step in (*plan.cue.steps, plan.cue.song):
+                try:
+                    if isinstance(step, Step):
+                        _add_step(plan, step, rig, finder)
+                    elif step:
+                        songs.add(plan, step)
+                except SyxdeckError as error:
+                    plan.problems.append(str(error))
+    return Programme(path, setlist.name, plans, members, stamps)

@@ -1,0 +1,305 @@
+"""The open set list and its current cue."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.loop import Timer
+from syxdeck.engine.stage.delivery import FAILED, SENDING, WAITING, Delivery
+from syxdeck.engine.stage.keeper import Keeper, in_background
+from syxdeck.engine.stage.plan import Plan, Programme, prepare, stamp
+from syxdeck.engine.transport import Transport
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.held import silence
+from syxdeck.sequencer.setlist.place import Place
+
+if TYPE_CHECKING:
+    from syxdeck.engine.core import Engine
+
+_WATCH = 0.5
+#: How long a song waits beyond the cue's wire time for a port that has stalled.
+_SONG_PATIENCE = 0.25
+#: Off stage, an instrument that returns later than this is not sent the cue, which is probably forgotten by then.
+_OWED_SECONDS = 300.0
+
+Loaded = Callable[[SyxdeckError | None], object]
+
+
+def _same_cue(names: list[str], index: int | None, name: str) -> int | None:
+    """Where the cue is in a list that may have changed: by its name if that is still there, else by its number."""
+    if index is None or not names:
+        return None
+    called = [each for each, other in enumerate(names) if other == name]
+    return min(called, key=lambda each: abs(each - index), default=min(index, len(names) - 1))
+
+
+class Show:
+    def __init__(self, engine: "Engine") -> None:
+        self._engine, self._loop, self._transport = engine, engine.loop, engine.service(Transport)
+        self.programme: Programme | None = None
+        self.index: int | None = None
+        #: When the show began, in seconds since 1970; 0 off stage.
+        self.since = 0.0
+        #: Why the file as it now is could not be read. The set list from before stays in use meanwhile.
+        self.problem = ""
+        #: What last went wrong with no client to tell, such as a song that a pedal could not start.
+        self.notice = ""
+        self.delivery = Delivery(engine.wiring, self.changed)
+        self._keeper = Keeper(engine.home)
+        self._waiting: list[Callable[[], None]] | None = None
+        self._when_sent: list[Callable[[bool], object]] = []
+        self._song_timer: Timer | None = None
+        self._recalled = 0.0
+        self._announcing = False
+        self._published: dict[str, Any] = {}
+        self._watched: object = None
+        self._readings = 0
+        engine.wiring.on_connection.append(self._connection)
+        self._loop.later(_WATCH, self._watch)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.programme.plans[self.index] if self.programme and self.index is not None else None
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.since or self._waiting is not None or self._song_timer or self.delivery.named(WAITING))
+
+    def require(self) -> Programme:
+        if self.programme is None:
+            raise SyxdeckError(self.problem or "No set list is open.")
+        return self.programme
+
+    # Loading
+
+    def when_open(self, task: Callable[[], None]) -> None:
+        """Now, unless a set list is being opened. One that is only being read again holds nothing up."""
+        if self._waiting is None:
+            task()
+        else:
+            self._waiting.append(task)
+
+    def prepare(self, path: Path, then: Callable[[Programme | SyxdeckError], object]) -> None:
+        engine = self._engine
+        if engine.wiring.problem and not engine.wiring.instruments:
+            then(SyxdeckError(engine.wiring.problem))
+            return
+        job = partial(prepare, path, engine.home, dict(engine.wiring.instruments), self._transport.prepare_file)
+        in_background(self._loop, job, then)
+
+    def open(self, path: Path, then: Loaded, place: Place | None = None) -> None:
+        """Sends nothing. If `path` cannot be read, whatever was open stays open."""
+        is_open = self.programme is not None and self.programme.path == path
+        reading = self._readings = self._readings + 1
+        if not is_open:
+            self._waiting = []
+
+        def prepared(result: Programme | SyxdeckError) -> None:
+            try:
+                if is_open and reading != self._readings:
+                    pass  # A newer reading is under way.
+                elif not isinstance(result, SyxdeckError):
+                    self._take(result, place)
+                elif is_open or place:
+                    self.problem = str(result)
+                self.changed()
+                then(result if isinstance(result, SyxdeckError) else None)
+            finally:
+                if not is_open:
+                    waiting, self._waiting = self._waiting or [], None
+                    for task in waiting:
+                        self.when_open(task)
+
+        self.prepare(path, prepared)
+
+    def _take(self, programme: Programme, place: Place | None) -> None:
+        old, plan, owed = self.programme, self.plan, self.delivery.named(WAITING)
+        if place:
+            self.index, owed = (
+                _same_cue(programme.names, place.cue - 1 if place.cue else None, place.name),
+                [*place.owed],
+            )
+        elif old and plan and old.path == programme.path:
+            self.index = _same_cue(programme.names, self.index, plan.cue.name)
+        else:
+            self.index = None
+            self.cancel_song()
+        self.programme, self.problem = programme, ""
+        self.delivery.adopt(self.plan.loads if self.plan else {}, owed)
+        self._engine.publish("setlist", programme.record())
+        if self.since:
+            self._engine.wiring.connect_all()
+        self.delivery.retry()
+
+    def resume(self, place: Place) -> None:
+        """After a crash, only the instruments that had not had all of the cue are sent it."""
+        self.since, self._recalled = place.since, self._loop.now()
+        if place.since and place.playing:
+            self._engine.wiring.connect_all()
+            for output, name in {each.output: name for name, each in self._engine.wiring.instruments.items()}.items():
+                for message in silence():
+                    output.send_now(name, message)
+            self.notice = "The song stopped with the last engine."
+
+        def opened(error: SyxdeckError | None) -> None:
+            self.since = 0.0 if error else self.since
+
+        self.open(Path(place.path), opened, place if place.since else place._replace(owed=()))
+
+    def _sources(self, *, every_file: bool) -> tuple[object, ...]:
+        programme = self.require()
+        members = [instrument.member for instrument in self._engine.wiring.instruments.values()]
+        return members, [stamp(path) for path in (programme.stamps if every_file else [programme.path])]
+
+    def outdated(self, *, every_file: bool) -> bool:
+        programme = self.require()
+        stamps = list(programme.stamps.values())
+        return self._sources(every_file=every_file) != (programme.members, stamps if every_file else stamps[:1])
+
+    def _watch(self) -> None:
+        self._loop.later(_WATCH, self._watch)
+        if not self.programme or self._waiting is not None:
+            return
+        if not self.since and self._loop.now() - self._recalled > _OWED_SECONDS:
+            self.delivery.give_up()
+        # A file that vanishes during a show must not take its patches with it.
+        every_file = not self.since and not self._transport.playing
+        if (now := self._sources(every_file=every_file)) != self._watched:
+            self._watched = now
+            if self.outdated(every_file=every_file):
+                self.open(self.programme.path, lambda _: None)
+        self.delivery.retry()
+        self.changed()
+
+    # Cues
+
+    def recall(self, index: int, sent: Callable[[bool], object] | None = None) -> None:
+        """`sent(replaced)` is called when no more of this cue is on its way."""
+        plan = self.require().plans[index]
+        self.cancel_song()
+        replaced, self._when_sent = self._when_sent, [sent] if sent else []
+        if plan.cue.stop or (plan.song and plan.cue.start):
+            self._transport.stop()
+        self.index, self.notice, self._recalled = index, "", self._loop.now()
+        self.delivery.send(plan.loads)
+        if plan.cue.tempo and not plan.cue.song:
+            self._transport.set_tempo(plan.cue.tempo)
+        if plan.song and plan.cue.start:
+            self._start_after_cue(plan)
+        for callback in replaced:
+            callback(True)
+        self.changed()
+
+    def neighbour(self, step: int) -> int:
+        count, index = len(self.require().plans), (-1 if self.index is None else self.index) + step
+        if not 0 <= index < count:
+            raise SyxdeckError(
+                "The set list has no cues yet."
+                if not count
+                else f"There is no {'later' if step > 0 else 'earlier'} cue."
+            )
+        return index
+
+    def again(self) -> None:
+        """The sounds only: a song that is playing goes on."""
+        if self.plan is None:
+            raise SyxdeckError("No cue has been sent yet.")
+        self._recalled = self._loop.now()
+        self.delivery.send(self.plan.loads)
+
+    def _connection(self, instrument: Instrument) -> None:
+        if instrument.output.port:
+            self._loop.later(0, self.delivery.retry)
+        elif self.since:
+            self.delivery.lost(instrument)
+
+    def go_on_stage(self, on: bool) -> None:
+        self.since = (self.since or time.time()) if on else 0.0
+        if on:
+            self._engine.wiring.connect_all()
+        else:
+            self.delivery.give_up()
+        self.changed()
+
+    # The song
+
+    def _start_after_cue(self, plan: Plan) -> None:
+        self._song_timer = self._loop.later(plan.seconds + _SONG_PATIENCE, self._start_song)
+
+    def _start_song(self) -> None:
+        self.cancel_song()
+        try:
+            if self.plan and self.plan.song:
+                self._transport.start(self.plan.song, self.plan.cue.tempo)
+        except SyxdeckError as error:
+            self.notice = str(error)
+        self.changed()
+
+    def cancel_song(self) -> None:
+        if self._song_timer:
+            self._song_timer.cancel()
+        self._song_timer = None
+
+    def play(self, on: bool | None) -> None:
+        """None starts a song that is not playing, and stops one that is."""
+        running = self._transport.playing or self._song_timer is not None
+        if on is False or (on is None and running):
+            self.cancel_song()
+            self._transport.stop()
+        elif not (self.plan and self.plan.song):
+            raise SyxdeckError("This cue has no song to start.")
+        elif not running:
+            self._start_after_cue(self.plan)
+        self.changed()
+
+    # Telling
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "path": self.programme and str(self.programme.path),
+            "cue": None if self.index is None else self.index + 1,
+            "name": self.plan and self.plan.cue.name,
+            "since": self.since,
+            "playing": bool(self._transport.playing),
+            "instruments": {name: {"state": state, "why": why} for name, (state, why) in self.delivery.states.items()},
+            "problem": self.problem,
+            "notice": self.notice,
+        }
+
+    def changed(self) -> None:
+        # Later, so that every port has its first bytes before anything is told or written.
+        if not self._announcing:
+            self._announcing = True
+            self._loop.later(0, self._announce)
+
+    def _announce(self) -> None:
+        self._announcing = False
+        if not self.delivery.named(SENDING):
+            if self._song_timer:
+                self._start_song()
+            waiting, self._when_sent = self._when_sent, []
+            for callback in waiting:
+                callback(False)
+        if (state := self.state()) != self._published:
+            self._published = state
+            self._engine.publish("stage", state)
+            self._keep()
+
+    def unreached(self) -> list[str]:
+        return [self.delivery.states[name][1] for name in self.delivery.named(WAITING, FAILED)]
+
+    def _keep(self) -> None:
+        if self.programme:
+            owed, state = tuple(self.delivery.named(SENDING, WAITING)), self.state()
+            self._keeper.keep(
+                Place(state["path"], state["cue"] or 0, state["name"] or "", self.since, owed, state["playing"])
+            )
+
+    def shut_down(self) -> None:
+        """An engine that is told to stop ends the show. One that dies leaves it for the next to take up."""
+        self.since = 0.0
+        self._keep()
+        self._keeper.flush()

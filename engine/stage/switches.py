@@ -1,0 +1,125 @@
+"""Hearing the pedals, and learning new ones."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from syxdeck.engine.input import InputFeed
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.stage.plan import stamp
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.sequencer.setlist.pedals import Pedal, load_pedals, pedal_for, pedals_path, save_pedal
+
+if TYPE_CHECKING:
+    from syxdeck.engine.core import Engine
+
+#: A switch's contacts bounce for less than this, and no foot presses twice within it.
+_BOUNCE = 0.08
+#: A message that comes in this soon after we sent the same one is its echo through a MIDI THRU.
+_ECHO = 0.1
+_LEARN_SECONDS = 30.0
+
+Learned = Callable[[Pedal | SyxdeckError], object]
+
+
+class Switches:
+    """`act(action, program)` is called for each press while `on_stage()` holds."""
+
+    def __init__(self, engine: "Engine", on_stage: Callable[[], bool], act: Callable[[str, int], None]) -> None:
+        self._engine, self._on_stage, self._act = engine, on_stage, act
+        self._path = pedals_path(engine.home)
+        self._stamp: object = None
+        self.pedals: list[Pedal] = []
+        #: Why `pedals.toml` could not be read. The pedals from before stay in use meanwhile.
+        self.problem = ""
+        self._feeds: dict[str, InputFeed] = {}
+        self._values: dict[Pedal, int] = {}
+        self._pressed: dict[Pedal, tuple[float, bytes]] = {}
+        self._sent: dict[bytes, float] = {}
+        self._learning: tuple[str, Learned] | None = None
+        engine.wiring.on_received.append(self._received)
+        engine.wiring.on_sent.append(self._note_sent)
+
+    def follow_file(self) -> None:
+        if (now := stamp(self._path)) != self._stamp:
+            self._stamp = now
+            try:
+                self.pedals, self.problem = load_pedals(self._path), ""
+            except SyxdeckError as error:
+                self.problem = str(error)
+
+    def _feed(self, source: str) -> InputFeed:
+        wiring = self._engine.wiring
+        named = next((each for name, each in wiring.instruments.items() if name.casefold() == source.casefold()), None)
+        if named:
+            return named.input if named.input.port else wiring.find(named.name).input
+        # Once it is listened to, the wiring reopens it whenever it returns.
+        known = self._feeds.get(source)
+        return known if known and wiring.inputs.get(source) is known else wiring.listen(source)
+
+    def listen(self) -> list[str]:
+        """Open the pedals' inputs. Returns what keeps any of them from working."""
+        self.follow_file()
+        self._feeds = {source: self._feed(source) for source in dict.fromkeys(each.source for each in self.pedals)}
+        deaf = [f"No pedal is heard from {name}. {feed.problem}" for name, feed in self._feeds.items() if feed.problem]
+        return [*filter(None, [self.problem]), *deaf]
+
+    def _note_sent(self, name: str, message: bytes) -> None:
+        if message[0] < 0xF0 and any(pedal.matches(message) for pedal in self.pedals):
+            self._sent[message] = self._engine.loop.now()
+
+    def _is_press(self, pedal: Pedal, message: bytes) -> bool:
+        if pedal.message != "controller":
+            return pedal.message == "program" or message[2] > 0
+        before, value = self._values.get(pedal), message[2]
+        self._values[pedal] = value
+        if pedal.latching:
+            return before is None or (before >= 64) != (value >= 64)
+        # Some switches send 127 at every press and nothing between. A continuous pedal counts once on its way down.
+        return value >= 64 and (before is None or before < 64 or before == value == 127)
+
+    def _received(self, feed: InputFeed, instruments: list[Instrument], message: bytes) -> None:
+        now = self._engine.loop.now()
+        if message[0] >= 0xF0 or now - self._sent.get(message, -1.0) < _ECHO:
+            return
+        if self._learning:
+            self._learn_from(instruments[0].name if instruments else feed.spec, message)
+            return
+        heard = [each for each in self.pedals if self._feeds.get(each.source) is feed and each.matches(message)]
+        # One program that has a job of its own comes before the pedal that takes them all.
+        pedal = min(heard, key=lambda each: each.number is None, default=None)
+        if pedal and self._is_press(pedal, message) and self._on_stage():
+            when, last = self._pressed.get(pedal, (-1.0, b""))
+            if now - when >= _BOUNCE or message[:2] != last[:2]:
+                self._pressed[pedal] = now, message
+                self._act(pedal.action, message[1] + 1)
+
+    def learn(self, action: str, source: str | None, learned: Learned) -> None:
+        """Take the next press from any instrument, or from `source`, and do nothing else with it."""
+        wiring = self._engine.wiring
+        self.cancel()
+        wiring.connect_all()
+        if source and (problem := self._feed(source).problem):
+            raise SyxdeckError(f"No pedal is heard from {source}. {problem}")
+        self._learning = learning = action, learned
+        silence = SyxdeckError(f"No switch, note or program change arrived in {_LEARN_SECONDS:g} s.")
+        self._engine.loop.later(_LEARN_SECONDS, lambda: self._end(silence) if self._learning is learning else None)
+
+    def cancel(self) -> None:
+        self._end(SyxdeckError("Nothing was learned."))
+
+    def _end(self, result: Pedal | SyxdeckError) -> None:
+        learning, self._learning = self._learning, None
+        if learning:
+            learning[1](result)
+
+    def _learn_from(self, source: str, message: bytes) -> None:
+        assert self._learning
+        if pedal := pedal_for(self._learning[0], source, message):
+            try:
+                save_pedal(self._path, pedal)
+            except SyxdeckError as error:
+                self._end(error)
+                return
+            self.listen()
+            self._values[pedal], self._pressed[pedal] = message[-1], (self._engine.loop.now(), message)
+            self._end(pedal)

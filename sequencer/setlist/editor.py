@@ -1,0 +1,149 @@
+"""Changing a set list's file. Each cue moves as a block of text, so its comments and layout go with it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from syxdeck.library.home import make_folder
+from syxdeck.library.tomlfile import MAX_TOML_BYTES, spelled
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import read_bytes, write_atomic
+from syxdeck.midi.text import decode_text, detect_encoding
+from syxdeck.sequencer.setlist.reader import VERSION, cue_headings, lowered_headings, parse_setlist
+
+Values = Mapping[str, Any]
+
+
+def _with_comments(text: str, start: int) -> int:
+    """Where the comment lines directly above `start` begin."""
+    while start and text[(above := text.rfind("\n", 0, start - 1) + 1) : start].lstrip().startswith("#"):
+        if any(quotes in text[above:start] for quotes in ('"""', "'''")):
+            break  # The last line of the notes before.
+        start = above
+    return start
+
+
+def _lines(values: Values) -> str:
+    return "".join(f"{key} = {_item(value).as_string()}\n" for key, value in values.items() if value is not None)
+
+
+def _item(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return tomlkit.item(value)
+    inline = tomlkit.inline_table()
+    inline.update(value)
+    return inline
+
+
+def _send_text(send: Values) -> str:
+    """The key `#` is a comment for the heading, such as the name behind a library id."""
+    comment = f"  # {' '.join(send['#'].split())}" if send.get("#") else ""
+    return f"\n[[cue.send]]{comment}\n" + _lines({key: value for key, value in send.items() if key != "#"})
+
+
+class Script:
+    """A set list's text, as what comes before the cues and then one block for each."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        text = lowered_headings(text)
+        self.setlist = parse_setlist(text, path)
+        starts = [_with_comments(text, start) for start in cue_headings(text)]
+        if len(starts) != len(self.setlist.cues):
+            raise SyxdeckError(f"{path} can be changed here only if each cue is under a heading [[cue]].")
+        self._head, *self.blocks = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
+
+    @property
+    def text(self) -> str:
+        return "\n".join(block.rstrip("\n") + "\n" for block in (self._head, *self.blocks) if block.strip())
+
+    def insert(self, index: int, values: Values, sends: Sequence[Values] = ()) -> None:
+        self.blocks.insert(index, f"[[cue]]\n{_lines(values)}{''.join(map(_send_text, sends))}")
+
+    def add_sends(self, index: int, sends: Sequence[Values]) -> None:
+        self.blocks[index] = self.blocks[index].rstrip("\n") + "\n" + "".join(map(_send_text, sends))
+
+    def move(self, index: int, to: int) -> None:
+        self.blocks.insert(to, self.blocks.pop(index))
+
+    def duplicate(self, index: int) -> None:
+        taken, name = {cue.name for cue in self.setlist.cues}, self.setlist.cues[index].name
+        self.blocks.insert(index + 1, self.blocks[index])
+        self.set(index + 1, {"name": next(f"{name} {n}" for n in range(2, 10**4) if f"{name} {n}" not in taken)})
+
+    def remove(self, index: int) -> None:
+        del self.blocks[index]
+
+    def set(self, index: int, values: Values, send: int | None = None) -> None:
+        """Change keys of a cue, or of one of its sends. None removes a key."""
+        document: Any = tomlkit.parse(self.blocks[index].rstrip("\n") + "\n")
+        table = document["cue"][0]
+        table = table if send is None else table[spelled(table, "send")][send]
+        for key, value in values.items():
+            if value is not None:
+                table[spelled(table, key)] = value
+            elif spelled(table, key) in table:
+                del table[spelled(table, key)]
+        self.blocks[index] = tomlkit.dumps(document)
+
+
+def create_setlist(path: Path, name: str) -> None:
+    make_folder(path.parent)
+    if path.exists():
+        raise SyxdeckError(f"{path} exists already. Open it, or choose another name.")
+    write_atomic(path, _lines({"version": VERSION, "name": name}).encode())
+
+
+def _encoded_like(text: str, old: bytes) -> bytes:
+    encoding = detect_encoding(old)
+    if "\r\n" in old.decode(encoding, "replace"):
+        text = text.replace("\n", "\r\n")
+    try:
+        data = text.encode(encoding)
+    except UnicodeEncodeError:
+        return text.encode()
+    return data if data.decode(detect_encoding(data), "replace") == text else text.encode()
+
+
+class Editor:
+    """Every change is saved at once, in the file's own encoding and line ends, and can be undone."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._undo: list[tuple[bytes, bytes]] = []
+        self._redo: list[tuple[bytes, bytes]] = []
+
+    @contextmanager
+    def changing(self, names: Sequence[str] | None = None) -> Iterator[Script]:
+        """`names` are the cues that the user was looking at, since an index means nothing in any other list."""
+        before = read_bytes(self.path, MAX_TOML_BYTES)
+        script = Script(decode_text(before), self.path)
+        if names is not None and [cue.name for cue in script.setlist.cues] != list(names):
+            raise SyxdeckError(f"{self.path.name} has just been changed elsewhere. Look again, and repeat this.")
+        unchanged = script.text
+        yield script
+        if script.text != unchanged:
+            parse_setlist(script.text, self.path)
+            after = _encoded_like(script.text, before)
+            write_atomic(self.path, after, replace=True)
+            self._undo.append((after, before))
+            self._redo.clear()
+
+    def _step(self, source: list[tuple[bytes, bytes]], target: list[tuple[bytes, bytes]], word: str) -> None:
+        if not source:
+            raise SyxdeckError(f"There is nothing to {word}.")
+        now, wanted = source[-1]
+        if read_bytes(self.path, MAX_TOML_BYTES) != now:
+            raise SyxdeckError(f"{self.path.name} has been changed elsewhere since, and this would lose that.")
+        write_atomic(self.path, wanted, replace=True)
+        source.pop()
+        target.append((wanted, now))
+
+    def undo(self) -> None:
+        self._step(self._undo, self._redo, "undo")
+
+    def redo(self) -> None:
+        self._step(self._redo, self._undo, "redo")

@@ -1,0 +1,147 @@
+"""Reading a set list, with each mistake reported by file and line."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from syxdeck.library.tomlfile import Table, parse_toml, read_text
+from syxdeck.sequencer.setlist.model import Cue, SetList, Step
+from syxdeck.sequencer.song import TEMPOS
+
+VERSION = 1
+MAX_CUES = 999
+MAX_STEPS = 256
+
+_CUE_KEYS = ("name", "tempo", "notes", "send", "song", "pattern", "song_to", "start", "stop")
+_CONTENT = ("patch", "file", "select", "registration", "bank", "program", "params", "controllers")
+_STEP_KEYS = ("to", "channel", "options", "kind", "slot", "sound", "reset", *_CONTENT)
+_CONTROLLERS = {"modulation": 1, "volume": 7, "pan": 10, "expression": 11, "sustain": 64, "reverb": 91, "chorus": 93}
+
+# Strings and comments are matched too, so that a heading quoted in a cue's notes is not taken for one.
+_TOKEN = re.compile(
+    r"""^[ \t]*\[\[?(?P<heading>[A-Za-z"'][\w. \t"'-]*)\]\]?(?=[ \t]*(?:#|$))"""
+    r'''|"""(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*"?'''
+    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
+    re.MULTILINE | re.DOTALL,
+)
+
+
+def lowered_headings(text: str) -> str:
+    """To TOML, [[Cue]] and [[cue]] are two lists, and the order between them would be lost."""
+    return _TOKEN.sub(lambda found: found[0].lower() if found["heading"] else found[0], text)
+
+
+def cue_headings(text: str) -> Iterator[int]:
+    """Where each line `[[cue]]` starts."""
+    return (
+        found.start() for found in _TOKEN.finditer(text) if (found["heading"] or "").strip(" \t\"'").lower() == "cue"
+    )
+
+
+def _path(table: Table, key: str, folder: Path) -> Path | None:
+    if key not in table.values:
+        return None
+    text = table.required(key)
+    if re.search(r"[\x00-\x1f]", text):
+        table.fail(key, "a backslash in double quotes has turned into a control code. Write the path with /.")
+    return folder / os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 - Path's raises on an unknown user
+
+
+def _midi_value(table: Table, key: str, value: object, what: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,3}", text := str(value).strip()) or int(text) > 127:
+        table.fail(key, f"{what} must be a whole number from 0 to 127, not {value!r}.")
+    return int(text)
+
+
+def _bank(table: Table) -> list[int]:
+    given = table.values.get("bank", [])
+    values = given if isinstance(given, list) else [given]
+    if len(values) > 2:
+        table.fail("bank", "bank is [MSB, LSB], such as [81, 0], or the MSB alone.")
+    return [_midi_value(table, "bank", value, "each half of a bank") for value in values]
+
+
+def _controllers(table: Table) -> list[tuple[int, int]]:
+    given, found = table.table("controllers"), []
+    for key, value in given.values.items():
+        number = _CONTROLLERS.get(key, key.removeprefix("cc"))
+        if not str(number).isdecimal():
+            given.fail(key, f"{key!r} is no controller. Give its number, or one of {', '.join(_CONTROLLERS)}.")
+        found.append((_midi_value(given, key, number, "a controller"), _midi_value(given, key, value, "its value")))
+    return found
+
+
+def _params(table: Table) -> list[tuple[str, str]]:
+    values = table.table("params").flattened()
+    for id in (id for id, value in values.items() if isinstance(value, list)):
+        table.table("params").fail(id, f"{id} takes one value, as the panel shows it.")
+    return [(id, ("off", "on")[value] if isinstance(value, bool) else str(value)) for id, value in values.items()]
+
+
+def _needs(table: Table, other: str, *keys: str) -> None:
+    for key in (key for key in keys if key in table.values and other not in table.values):
+        table.fail(key, f'{key} needs a line {other} = "..." beside it.')
+
+
+def _step(table: Table, folder: Path) -> Step:
+    table.allow(_STEP_KEYS)
+    given = table.values.keys()
+    _needs(table, "file", "slot", "sound")
+    for first, second in (("patch", "file"), ("select", "registration")):
+        if {first, second} <= given:
+            table.fail(second, f"give either {first} or {second}, not both.")
+    if given.isdisjoint(_CONTENT):
+        table.fail(None, f"this sends nothing. Add one of {', '.join(_CONTENT)}.")
+    by_button = "registration" in given
+    return Step(
+        table,
+        table.required("to"),
+        table.integer("channel", 1, 16, None),
+        {key: str(value) for key, value in table.table("options").values.items()},
+        "registration" if by_button else table.text("kind", None),
+        table.integer("registration" if by_button else "select", 1, 99_999, None),
+        _bank(table),
+        table.integer("program", 1, 128, None),
+        table.required("patch") if "patch" in given else None,
+        _path(table, "file", folder),
+        table.integer("slot", 1, 999_999, None),
+        table.text("sound", "").strip() or None,
+        table.flag("reset", False),
+        _params(table),
+        _controllers(table),
+    )
+
+
+def _cue(table: Table, number: int, folder: Path) -> Cue:
+    for key in (key for key in table.values if key in _STEP_KEYS):
+        table.fail(key, f"{key} belongs to a send. Put a line [[cue.send]] above it.")
+    table.allow(_CUE_KEYS)
+    _needs(table, "song", "pattern", "song_to", "start")
+    if len(steps := table.tables("send")) > MAX_STEPS:
+        table.fail(None, f"a cue holds at most {MAX_STEPS} sends.")
+    return Cue(
+        table,
+        " ".join(table.text("name", "").split()) or f"Cue {number}",
+        table.number("tempo", *TEMPOS, None),
+        table.text("notes", "").strip(),
+        [_step(step, folder) for step in steps],
+        _path(table, "song", folder),
+        table.text("pattern", None),
+        table.text("song_to", None),
+        table.flag("start", True),
+        table.flag("stop", False),
+    )
+
+
+def parse_setlist(text: str, path: Path) -> SetList:
+    root = parse_toml(lowered_headings(text), str(path), VERSION)
+    root.allow(("version", "name", "cue"))
+    if len(cues := root.tables("cue")) > MAX_CUES:
+        root.fail(None, f"a set list holds at most {MAX_CUES} cues, and this one has {len(cues):,}.")
+    name = root.text("name", "").strip() or path.stem
+    return SetList(path, name, [_cue(table, number, path.parent) for number, table in enumerate(cues, 1)])
+
+
+def read_setlist(path: Path) -> SetList:
+    return parse_setlist(read_text(path), path)
