@@ -1,9 +1,11 @@
 """Dated backups: one folder for each occasion, with one native file for each instrument."""
 
 import itertools
+import re
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from syxdeck.devices.device import Device
 from syxdeck.devices.document import Document
@@ -12,6 +14,45 @@ from syxdeck.library.home import Home, make_folder
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import safe_name, write_atomic
 from syxdeck.midi.text import counted
+
+_FOLDER = re.compile(r"(\d{4}-\d\d-\d\d \d\d\.\d\d\.\d\d) ?(.*?) ?(?:\((\d+)\))?")
+
+
+class Backup(NamedTuple):
+    folder: Path
+    #: Why a safety copy was taken; empty for a backup that someone asked for.
+    reason: str
+    #: By instrument.
+    files: dict[str, Path]
+
+
+def list_backups(home: Home) -> list[Backup]:
+    """Newest first."""
+    found = []
+    for folder in home.backups.glob("*"):
+        if named := _FOLDER.fullmatch(folder.name):
+            files = {path.stem: path for path in sorted(folder.glob("[!.]*")) if path.is_file()}
+            found += [((named[1], int(named[3] or 1)), Backup(folder, named[2], files))] * bool(files)
+    return [backup for _, backup in sorted(found, key=lambda pair: pair[0], reverse=True)]
+
+
+def find_backup(home: Home, name: str) -> Backup:
+    """By its number in the list, or by the start of its name."""
+    backups = list_backups(home)
+    if name.isdecimal() and len(name) < 4 and 1 <= int(name) <= len(backups):
+        return backups[int(name) - 1]
+    found = [backup for backup in backups if backup.folder.name == name]
+    found = found or [backup for backup in backups if len(name) >= 4 and backup.folder.name.startswith(name)]
+    if len(found) != 1:
+        raise SyxdeckError(f"{counted(len(found), 'backup')} go by {name!r}. `syxdeck library backups` lists them.")
+    return found[0]
+
+
+def protect(path: Path) -> None:
+    """Refuse to write into a dated backup."""
+    folder = path.resolve().parent
+    if folder.parent.name == "backups" and _FOLDER.fullmatch(folder.name):
+        raise SyxdeckError(f"{folder} is a backup, which is never changed. Write to another folder.")
 
 
 def new_backup_folder(home: Home, reason: str = "") -> Path:

@@ -1,6 +1,7 @@
 """The library's SQLite file: opening it, its schema, and the steps from each older version."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -9,8 +10,9 @@ from syxdeck.library.home import make_folder
 from syxdeck.midi.errors import SyxdeckError
 
 _APPLICATION_ID = int.from_bytes(b"SYXD", "big")
+_LOCK_SECONDS = 30
 
-# `patch` stays narrow, with the bytes apart in `content`, so that a search reads few pages.
+# No row of `patch` or `content` is ever deleted, so an id resolves for good. `state` is a `State`.
 _VERSION_1 = (
     """CREATE TABLE patch (
         n INTEGER PRIMARY KEY,
@@ -19,18 +21,32 @@ _VERSION_1 = (
         kind TEXT NOT NULL,
         name TEXT NOT NULL,
         words TEXT NOT NULL,
-        parent INTEGER REFERENCES patch,
-        superseded INTEGER NOT NULL DEFAULT 0,
-        added INTEGER NOT NULL
+        category TEXT NOT NULL,
+        added INTEGER NOT NULL,
+        state INTEGER NOT NULL DEFAULT 0,
+        favourite INTEGER NOT NULL DEFAULT 0,
+        rating INTEGER NOT NULL DEFAULT 0,
+        notes TEXT NOT NULL DEFAULT ''
     )""",
-    "CREATE INDEX patch_by_name ON patch (name COLLATE NOCASE, words, device, kind, superseded)",
-    "CREATE TABLE content (patch INTEGER PRIMARY KEY REFERENCES patch, blocks BLOB NOT NULL)",
+    "CREATE INDEX patch_by_name ON patch (state, name COLLATE NOCASE, device, kind, category, favourite, rating)",
+    "CREATE TABLE content (patch INTEGER PRIMARY KEY REFERENCES patch, shape TEXT NOT NULL, data BLOB NOT NULL)",
     "CREATE TABLE alias (patch INTEGER NOT NULL, name TEXT NOT NULL, PRIMARY KEY (patch, name)) WITHOUT ROWID",
     "CREATE TABLE tag (patch INTEGER NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (patch, tag)) WITHOUT ROWID",
-    "CREATE TABLE source (n INTEGER PRIMARY KEY, path TEXT NOT NULL, digest BLOB NOT NULL, UNIQUE (path, digest))",
-    """CREATE TABLE occurrence (
-        patch INTEGER NOT NULL, source INTEGER NOT NULL, slot INTEGER NOT NULL, PRIMARY KEY (patch, source, slot)
+    """CREATE TABLE listing (
+        patch INTEGER NOT NULL, list TEXT NOT NULL, position INTEGER NOT NULL, PRIMARY KEY (patch, list)
     ) WITHOUT ROWID""",
+    "CREATE TABLE version (patch INTEGER NOT NULL, parent INTEGER NOT NULL, PRIMARY KEY (patch, parent)) WITHOUT ROWID",
+    "CREATE INDEX version_by_parent ON version (parent)",
+    # A row for each copy of each patch would be nine tenths of an import's work, so a file's patches are two arrays.
+    """CREATE TABLE source (
+        n INTEGER PRIMARY KEY,
+        path TEXT NOT NULL,
+        digest BLOB NOT NULL,
+        reader TEXT NOT NULL,
+        patches BLOB NOT NULL,
+        slots BLOB NOT NULL,
+        UNIQUE (path, digest)
+    )""",
 )
 
 #: Step n takes a library from version n to n + 1. A released step never changes.
@@ -61,6 +77,20 @@ def transaction(db: sqlite3.Connection, path: Path) -> Iterator[None]:
                 db.execute("ROLLBACK")
 
 
+@contextmanager
+def snapshot(db: sqlite3.Connection, path: Path) -> Iterator[None]:
+    """Every read inside sees the library as it was at one moment. It holds up no writer."""
+    if db.in_transaction:
+        yield
+        return
+    with explained(path):
+        db.execute("BEGIN")
+        try:
+            yield
+        finally:
+            db.rollback()
+
+
 def _version(db: sqlite3.Connection, path: Path) -> int:
     version, owner, tables = db.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
@@ -72,14 +102,29 @@ def _version(db: sqlite3.Connection, path: Path) -> int:
     return int(version)
 
 
-def _migrate(db: sqlite3.Connection, path: Path, found: int) -> None:
-    if found:
-        with closing(sqlite3.connect(path.with_name(f"{path.stem}-version-{found}.db"))) as copy:
-            db.backup(copy)
-    db.execute("PRAGMA journal_mode = WAL")
+def _use_wal(db: sqlite3.Connection) -> None:
+    """SQLite does not wait for the lock that this needs, so two first starts at once must take turns."""
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while True:
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _migrate(db: sqlite3.Connection, path: Path) -> None:
+    _use_wal(db)
     with transaction(db, path):
         # Another process may have done it while we waited for the lock.
-        for step in MIGRATIONS[_version(db, path) :]:
+        found = _version(db, path)
+        if 0 < found < len(MIGRATIONS):
+            aside = path.with_name(f"{path.stem}-version-{found}.db")
+            with closing(sqlite3.connect(path)) as original, closing(sqlite3.connect(aside)) as copy:
+                original.backup(copy)
+        for step in MIGRATIONS[found:]:
             for statement in step:
                 db.execute(statement)
         db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
@@ -89,11 +134,10 @@ def _migrate(db: sqlite3.Connection, path: Path, found: int) -> None:
 def connect(path: Path) -> sqlite3.Connection:
     make_folder(path.parent)
     with explained(path):
-        db = sqlite3.connect(path, timeout=30, isolation_level=None)
+        db = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
         try:
-            found = _version(db, path)
-            if found < len(MIGRATIONS):
-                _migrate(db, path, found)
+            if _version(db, path) < len(MIGRATIONS):
+                _migrate(db, path)
             db.execute("PRAGMA synchronous = FULL")
             db.execute("PRAGMA cache_size = -32000")
         except BaseException:

@@ -8,6 +8,8 @@ from syxdeck.devices.convert import native_as
 from syxdeck.devices.document import open_document
 from syxdeck.devices.patch import Patch, Placed
 from syxdeck.devices.registry import get_device
+from syxdeck.library.backups import protect
+from syxdeck.library.shelf import file_name
 from syxdeck.library.store import Library, Saved
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import write_atomic
@@ -45,6 +47,14 @@ class Draft:
             self._redo.clear()
             self.patch = patch
 
+    def retract(self, patch: Patch) -> None:
+        """Go back to `patch`, which the last change started from, as if that change had not been made."""
+        if self._undo and self._undo[-1] == patch and self.patch != patch:
+            self._undo.pop()
+        else:
+            self.change(patch)
+        self.patch = patch
+
     def undo(self) -> None:
         if not self._undo:
             raise SyxdeckError("There is nothing to undo.")
@@ -58,12 +68,15 @@ class Draft:
         self.patch = self._redo.pop()
 
     def save(self, library: Library, *, as_new: bool = False) -> Saved:
-        saved = library.save(self.patch, parent=self.origin.id, supersede=not as_new)
+        id, path, slot = self.origin
+        name = get_device(self.patch.device).listed_name(self.patch, file_name(path), slot) if path and slot else None
+        saved = library.save(self.patch, parent=id, supersede=not as_new, name=name)
         self.saved, self.origin = self.patch, self.origin._replace(id=saved.id)
         return saved
 
     def write(self, path: Path, *, replace: bool = False) -> None:
         """To its own file, only its slot changes; any other path gets this patch alone."""
+        protect(path)
         device = get_device(self.patch.device)
         if self.is_own_file(path):
             document = open_document(path)

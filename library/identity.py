@@ -1,12 +1,14 @@
 """A patch's id, and the form its bytes are stored in."""
 
-import struct
+import json
+from functools import lru_cache
 from hashlib import blake2b
 
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
 
-_HEADER = struct.Struct("<BI")
+#: Each block's name and length, in order.
+Shape = tuple[tuple[str, int], ...]
 
 
 def patch_id(patch: Patch) -> str:
@@ -15,16 +17,25 @@ def patch_id(patch: Patch) -> str:
     return blake2b(f"{patch.device}/{patch.kind}/".encode() + key, digest_size=8).hexdigest()
 
 
-def pack_blocks(patch: Patch) -> bytes:
-    """For each block: its name's length, its data's length, the name, the data."""
-    return b"".join([_HEADER.pack(len(name.encode()), len(data)) + name.encode() + data for name, data in patch.blocks])
+@lru_cache(maxsize=256)
+def _shape_text(shape: Shape) -> str:
+    return json.dumps(shape, separators=(",", ":"))
 
 
-def unpack_blocks(device: str, kind: str, packed: bytes) -> Patch:
-    blocks, position = [], 0
-    while position < len(packed):
-        name_size, size = _HEADER.unpack_from(packed, position)
-        start = position + _HEADER.size + name_size
-        blocks.append((packed[start - name_size : start].decode(), packed[start : start + size]))
-        position = start + size
+@lru_cache(maxsize=256)
+def read_shape(text: str) -> Shape:
+    return tuple((name, size) for name, size in json.loads(text))
+
+
+def pack_blocks(patch: Patch) -> tuple[str, bytes]:
+    """The shape as JSON, and the blocks joined. Patches of one shape stack into a table of bytes."""
+    shape = tuple([(name, len(data)) for name, data in patch.blocks])
+    return _shape_text(shape), b"".join([data for _, data in patch.blocks])
+
+
+def unpack_blocks(device: str, kind: str, shape: str, data: bytes) -> Patch:
+    blocks, start = [], 0
+    for name, size in read_shape(shape):
+        blocks.append((name, data[start : start + size]))
+        start += size
     return Patch(device, kind, tuple(blocks))

@@ -1,14 +1,29 @@
-"""What a browser lists: the library, or files that are open beside it."""
+"""What a browser lists: the library, or files that are open beside it. Both answer the same queries."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from syxdeck.devices.document import Document, Entry, open_document
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
-from syxdeck.library.query import parse_query, searchable
+from syxdeck.library.categories import suggested_category
+from syxdeck.library.identity import pack_blocks, patch_id
+from syxdeck.library.query import Filters, Query, Test, parse_query
+from syxdeck.library.words import Words
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import printable, suggestion
+
+if TYPE_CHECKING:
+    from syxdeck.library.columns import Columns
+
+T = TypeVar("T")
+
+#: How many patches `like:` gives.
+MOST_SIMILAR = 100
+_REMEMBERED = 16
 
 
 class Item(NamedTuple):
@@ -22,16 +37,24 @@ class Item(NamedTuple):
     path: str | None = None
     slot: int | None = None
     warnings: Sequence[str] = ()
+    category: str = ""
+    favourite: bool = False
+    rating: int = 0
+
+
+def file_name(path: str) -> str:
+    return path.replace("\\", "/").rpartition("/")[2]
 
 
 class Shelf(ABC):
     """A search gives row numbers only, and a list then asks for the few items that it shows."""
 
-    @abstractmethod
-    def count(self) -> int: ...
+    def __init__(self) -> None:
+        self._indexes: dict[Hashable, Any] = {}
+        self._answers: dict[Hashable, Any] = {}
 
     @abstractmethod
-    def search(self, query: str) -> Sequence[int]: ...
+    def count(self) -> int: ...
 
     @abstractmethod
     def item(self, row: int) -> Item: ...
@@ -39,54 +62,190 @@ class Shelf(ABC):
     @abstractmethod
     def patch(self, row: int) -> Patch: ...
 
+    @abstractmethod
+    def find(self, id: str) -> int:
+        """The row of an id, or of its first few digits."""
+
+    @abstractmethod
+    def _filtered(self, filters: Filters) -> Sequence[int]:
+        """In the order asked for."""
+
+    @abstractmethod
+    def _texts(self) -> Sequence[str]:
+        """What `Words` takes, by row."""
+
+    @abstractmethod
+    def _kinds(self) -> Iterable[tuple[str, str]]:
+        """Each (device, kind) that is here."""
+
+    @abstractmethod
+    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
+        """What `Columns` takes."""
+
+    def _forget(self) -> None:
+        self._indexes.clear()
+        self._answers.clear()
+
+    def _index(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Kept until the shelf changes."""
+        if key not in self._indexes:
+            self._indexes[key] = build()
+        found: T = self._indexes[key]
+        return found
+
+    def _answer(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Kept while it is among the last few used, since the next keystroke asks much the same."""
+        found: T = self._answers.pop(key) if key in self._answers else build()
+        self._answers[key] = found
+        if len(self._answers) > _REMEMBERED:
+            del self._answers[next(iter(self._answers))]
+        return found
+
+    def _words(self) -> Words:
+        return self._index("words", lambda: Words(self._texts()))
+
+    def _columns(self, device: str, kind: str) -> "Columns":
+        from syxdeck.library.columns import Columns
+
+        return self._index((device, kind), lambda: Columns(get_device(device).layout(kind), self._stored(device, kind)))
+
+    def _passing(self, test: Test, devices: Sequence[str], kinds: Sequence[str]) -> set[int]:
+        from syxdeck.library.columns import passing
+
+        held = self._index("kinds", lambda: list(self._kinds()))
+        layouts = {
+            (device, kind): get_device(device).layout(kind)
+            for device, kind in held
+            if (not devices or device in devices) and (not kinds or kind in kinds)
+        }
+        having = [pair for pair, layout in layouts.items() if test.id in layout.rows]
+        if layouts and not having:
+            near = suggestion(test.id, (id for layout in layouts.values() for id in list(layout.rows)[:2000]))
+            raise SyxdeckError(f"No patch here has a parameter {test.id!r}.{near} Put a name in quotes to find it.")
+        return passing([self._columns(*pair) for pair in having], test)
+
+    def _alike(self, id: str) -> list[int]:
+        row = self.find(id)
+        patch = self.patch(row)
+        nearest = self._columns(patch.device, patch.kind).by_likeness(patch)
+        nearest.remove(row)
+        return [row, *nearest]
+
+    def _run(self, query: Query, fuzzy: bool) -> Sequence[int]:
+        filters = query.filters
+        rows = self._answer(filters, partial(self._filtered, filters))
+        for test in query.tests:
+            asked = test, filters.devices, filters.kinds
+            rows = list(filter(self._answer(asked, partial(self._passing, *asked)).__contains__, rows))
+        if query.words:
+            rows = self._words().matching(rows, query.words, fuzzy=fuzzy)
+        if query.like:
+            nearest = list(filter(set(rows).__contains__, self._answer(query.like, partial(self._alike, query.like))))
+            del nearest[MOST_SIMILAR:]
+            rows = list(filter(set(nearest).__contains__, rows)) if filters.sort else nearest
+        elif query.words and not filters.sort and not filters.lists:
+            rows = self._words().ranked(rows, query.words)
+        return rows[::-1] if query.reverse else rows
+
+    def search(self, query: str, *, fuzzy: bool = True) -> Sequence[int]:
+        """With `fuzzy`, a word that no patch has stands for the words near it."""
+        return self._run(parse_query(query), fuzzy)
+
+    def prepare(self) -> None:
+        """Build what a search by name needs, ahead of the first letter."""
+        self.search("")
+        self._words().near("piano")
+
 
 class FileShelf(Shelf):
     """Every patch of some files, in file order and with its duplicates."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.paths: list[str] = []
-        self._rows: list[tuple[str, Entry, str]] = []
+        self._rows: list[tuple[str, Entry]] = []
 
     def add(self, document: Document) -> None:
         self.paths.append(document.source)
-        for entry in document.entries:
-            patch, device = entry.patch, get_device(entry.patch.device)
-            words = searchable(f"{self._name(document.source, entry)}\n{device.keywords(patch)}")
-            self._rows.append((document.source, entry, words))
+        self._rows += [(document.source, entry) for entry in document.entries if entry.patch.blocks]
+        self._forget()
 
-    @staticmethod
-    def _name(path: str, entry: Entry) -> str:
-        file_name = path.replace("\\", "/").rpartition("/")[2]
-        return get_device(entry.patch.device).listed_name(entry.patch, file_name, entry.slot)
+    def _name(self, row: int) -> str:
+        path, entry = self._rows[row]
+        return get_device(entry.patch.device).listed_name(entry.patch, file_name(path), entry.slot)
 
     def count(self) -> int:
         return len(self._rows)
 
-    def search(self, query: str) -> Sequence[int]:
-        if not query.strip():
-            return range(len(self._rows))
-        matches = parse_query(query).matches
-        return [row for row, (_, entry, words) in enumerate(self._rows) if matches(words, *entry.patch[:2])]
-
     def item(self, row: int) -> Item:
-        path, entry, _ = self._rows[row]
+        (path, entry), name = self._rows[row], self._name(row)
         device, kind, _ = entry.patch
-        return Item(self._name(path, entry), device, kind, path=path, slot=entry.slot, warnings=entry.dump.warnings)
+        category = suggested_category(entry.patch, name)
+        return Item(name, device, kind, None, (), path, entry.slot, entry.dump.warnings, category)
 
     def patch(self, row: int) -> Patch:
         return self._rows[row][1].patch
 
+    def _ids(self) -> list[str]:
+        return self._index("ids", lambda: [patch_id(entry.patch) for _, entry in self._rows])
+
+    def find(self, id: str) -> int:
+        row = next((row for row, known in enumerate(self._ids()) if known.startswith(id)), None)
+        if row is None:
+            raise SyxdeckError(f"The open files have no patch with the id {id}.")
+        return row
+
+    def _filtered(self, filters: Filters) -> Sequence[int]:
+        marks = filters.tags, filters.lists, filters.notes, filters.ratings, filters.favourite, filters.scope
+        if any(marks) or filters.sort in ("added", "rating"):
+            raise SyxdeckError("Tags, ratings, notes and lists belong to the library. Import these files first.")
+        rows: Sequence[int] = range(len(self._rows))
+        if filters.devices:
+            rows = [row for row in rows if self.patch(row).device in filters.devices]
+        if filters.kinds:
+            rows = [row for row in rows if self.patch(row).kind in filters.kinds]
+        for source in filters.sources:
+            rows = [row for row in rows if source in self._rows[row][0].lower().replace("\\", "/")]
+        if filters.ids:
+            rows = [row for row in rows if self._ids()[row].startswith(filters.ids)]
+        if filters.categories:
+            rows = [row for row in rows if self.item(row).category.startswith(filters.categories)]
+        if filters.sort:
+            rows = sorted(rows, key=lambda row: getattr(self.item(row), filters.sort).lower())
+        return rows
+
+    def _texts(self) -> Sequence[str]:
+        keywords = (get_device(entry.patch.device).keywords(entry.patch) for _, entry in self._rows)
+        return [f"{printable(self._name(row))}\n{printable(words)}" for row, words in enumerate(keywords)]
+
+    def _kinds(self) -> Iterable[tuple[str, str]]:
+        return dict.fromkeys(entry.patch[:2] for _, entry in self._rows)
+
+    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
+        patches = enumerate(entry.patch for _, entry in self._rows)
+        return ((row, *pack_blocks(patch)) for row, patch in patches if patch[:2] == (device, kind))
+
     def reread(self, path: Path) -> None:
         """Follow a file that has been written to, if it is one of these."""
-        for source in (source for source in self.paths if Path(source).resolve() == path.resolve()):
-            places = [index for index, row in enumerate(self._rows) if row[0] == source]
+        for source in {source for source in self.paths if Path(source).resolve() == path.resolve()}:
             fresh = FileShelf()
             fresh.add(open_document(Path(source)))
-            self._rows[places[0] : places[-1] + 1] = fresh._rows
+            start = next((index for index, row in enumerate(self._rows) if row[0] == source), 0)
+            self._rows[start:] = fresh._rows + [row for row in self._rows[start:] if row[0] != source]
+            self._forget()
+
+    def _homes(self) -> dict[tuple[str | None, str, str, int | None], int]:
+        homes: dict[tuple[str | None, str, str, int | None], int] = {}
+        for row, (path, entry) in enumerate(self._rows):
+            for where in (path, None):
+                homes.setdefault((where, entry.patch.device, entry.patch.kind, entry.home), row)
+        return homes
+
+    def row_in(self, path: str | None, device: str, kind: str, slot: int) -> int | None:
+        """The patch for a memory slot in the file at `path`; for None, in the first file that has one."""
+        return self._index("homes", self._homes).get((path, device, kind, slot))
 
     def name_in(self, path: str, device: str, kind: str, slot: int) -> str | None:
         """The name of the patch for a memory slot, from the file at `path` or else from the first that has one."""
-        found = [
-            (source, entry) for source, entry, _ in self._rows if (*entry.patch[:2], entry.home) == (device, kind, slot)
-        ]
-        return self._name(*min(found, key=lambda pair: pair[0] != path)) if found else None
+        rows = (self.row_in(where, device, kind, slot) for where in (path, None))
+        return next((self._name(row) for row in rows if row is not None), None)

@@ -1,19 +1,33 @@
 """The library: one entry for each sound, whatever it has been called."""
 
+import json
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
+from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from syxdeck.devices.patch import Patch
-from syxdeck.devices.registry import get_device, name_of
+from syxdeck.devices.registry import device_ids, get_device, name_of
 from syxdeck.library import database
+from syxdeck.library.categories import suggested_category
 from syxdeck.library.identity import pack_blocks, patch_id, unpack_blocks
-from syxdeck.library.query import parse_query, searchable
+from syxdeck.library.provenance import unpack_numbers
+from syxdeck.library.query import Filters
 from syxdeck.library.shelf import Item, Shelf
 from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import printable
+
+
+class State(IntEnum):
+    LISTED = 0
+    #: A newer version has taken its place.
+    SUPERSEDED = 1
+    TRASHED = 2
+    #: Emptied from the trash. Only its id finds it.
+    DISCARDED = 3
 
 
 class Saved(NamedTuple):
@@ -23,12 +37,32 @@ class Saved(NamedTuple):
     new: bool
 
 
+_STATES = {
+    "": f"= {State.LISTED}",
+    "versions": f"= {State.SUPERSEDED}",
+    "trash": f"= {State.TRASHED}",
+    "all": f"< {State.DISCARDED}",
+}
+_BY_NAME = "name COLLATE NOCASE"
+_ORDERS = {
+    "added": "n DESC",
+    "rating": f"rating DESC, favourite DESC, {_BY_NAME}",
+    "device": f"device, kind, {_BY_NAME}",
+    "category": f"category = '', category, {_BY_NAME}",
+}
+_AMONG = "IN (SELECT value FROM json_each(?))"
+
+
 class Library(Shelf):
     """For use on the thread that opened it. Several processes and threads may each have their own."""
 
     def __init__(self, path: Path) -> None:
+        super().__init__()
         self.path = path
         self.db: sqlite3.Connection = database.connect(path)
+        # SQLite's own lower() knows only ASCII.
+        self.db.create_function("fold", 1, lambda text: text.lower().replace("\\", "/"), deterministic=True)
+        self._seen: tuple[int, int] | None = None
 
     def __enter__(self) -> "Library":
         return self
@@ -42,74 +76,169 @@ class Library(Shelf):
     def transaction(self) -> AbstractContextManager[None]:
         return database.transaction(self.db, self.path)
 
+    def snapshot(self) -> AbstractContextManager[None]:
+        return database.snapshot(self.db, self.path)
+
     def rows(self, sql: str, *values: Any) -> list[Any]:
         with database.explained(self.path):
             return self.db.execute(sql, values).fetchall()
 
-    def count(self) -> int:
-        return int(self.rows("SELECT count(*) FROM patch WHERE NOT superseded")[0][0])
+    def column(self, sql: str, *values: Any) -> list[Any]:
+        return [value for (value,) in self.rows(sql, *values)]
 
-    def search(self, query: str) -> Sequence[int]:
-        parsed = parse_query(query)
-        tests = [("instr(words, ?)", word) for word in parsed.words]
-        tests += [
-            (f"{field} = ?", value) for field, value in (("device", parsed.device), ("kind", parsed.kind)) if value
-        ]
-        where = " AND ".join(["NOT superseded", *(test for test, _ in tests)])
-        found = self.rows(f"SELECT n FROM patch WHERE {where} ORDER BY name COLLATE NOCASE", *(v for _, v in tests))
-        return [row for (row,) in found]
+    def stamp(self) -> tuple[int, int]:
+        """It changes whenever this or any other process changes the library."""
+        return self.rows("PRAGMA data_version")[0][0], self.db.total_changes
+
+    # Reading
+
+    def count(self) -> int:
+        return int(self.rows("SELECT count(*) FROM patch WHERE state = ?", State.LISTED)[0][0])
+
+    def search(self, query: str, *, fuzzy: bool = True) -> Sequence[int]:
+        with self.snapshot():
+            if self._seen != (stamp := self.stamp()):
+                self._seen = stamp
+                self._forget()
+            return super().search(query, fuzzy=fuzzy)
+
+    def _conditions(self, filters: Filters) -> Iterable[tuple[str, Sequence[object]]]:
+        if filters.scope or not filters.ids:
+            yield f"state {_STATES[filters.scope]}", ()
+        if filters.ids:
+            spans = [end for id in filters.ids for end in (id, id + "g")]
+            yield " OR ".join(["id >= ? AND id < ?"] * len(filters.ids)), spans
+        for field, values in (("device", filters.devices), ("kind", filters.kinds)):
+            if values:
+                yield f"{field} IN ({', '.join('?' * len(values))})", values
+        if filters.categories:
+            yield " OR ".join(["instr(category, ?) = 1"] * len(filters.categories)), filters.categories
+        if filters.favourite:
+            yield "favourite", ()
+        for test in filters.ratings:
+            yield f"rating {test.operator} ?", [int(test.value)]
+        for tag in filters.tags:
+            yield "+n IN (SELECT patch FROM tag WHERE tag = ?)", [tag]
+        for name in filters.lists:
+            yield "+n IN (SELECT patch FROM listing WHERE fold(list) = fold(?))", [name]
+        for note in filters.notes:
+            yield "+n IN (SELECT n FROM patch WHERE notes != '' AND instr(fold(notes), fold(?)))", [note]
+
+    def _from_source(self, part: str) -> set[int]:
+        files = self._index("sources", lambda: self.rows("SELECT fold(path), patches FROM source"))
+        held = b"".join([patches for path, patches in files if part in path])
+        return self._answer(held, lambda: set(unpack_numbers(held)))
+
+    def _filtered(self, filters: Filters) -> Sequence[int]:
+        if filters.sources:
+            rest = filters._replace(sources=filters.sources[:-1])
+            held = self._from_source(filters.sources[-1])
+            return list(filter(held.__contains__, self._answer(rest, lambda: self._filtered(rest))))
+        conditions = list(self._conditions(filters))
+        where = " AND ".join(f"({sql})" for sql, _ in conditions)
+        values, order = [value for _, some in conditions for value in some], _ORDERS.get(filters.sort, _BY_NAME)
+        if filters.lists and not filters.sort:
+            order = "(SELECT position FROM listing WHERE patch = n AND fold(list) = fold(?))"
+            values.append(filters.lists[0])
+        # One text is several times as quick to hand over as 45,000 rows.
+        sql = f"SELECT json_group_array(n) FROM (SELECT n FROM patch WHERE {where} ORDER BY {order} LIMIT -1)"
+        found: list[int] = json.loads(self.rows(sql, *values)[0][0])
+        return found
+
+    def _texts(self) -> Sequence[str]:
+        # Rows count from 1, and none is ever deleted.
+        return ["", *self.column("SELECT words FROM patch ORDER BY n")]
+
+    def _kinds(self) -> Iterable[tuple[str, str]]:
+        held = self.rows("SELECT DISTINCT device, kind FROM patch")
+        return [(device, kind) for device, kind in held if device in device_ids()]
+
+    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
+        sql = "SELECT n, shape, data FROM patch CROSS JOIN content ON patch = n WHERE device = ? AND kind = ?"
+        return self.rows(sql, device, kind)
 
     def item(self, row: int) -> Item:
-        name, device, kind, id = self.rows("SELECT name, device, kind, id FROM patch WHERE n = ?", row)[0]
-        return Item(
-            name, device, kind, id, tuple(tag for (tag,) in self.rows("SELECT tag FROM tag WHERE patch = ?", row))
-        )
+        sql = "SELECT name, device, kind, id, category, favourite, rating FROM patch WHERE n = ?"
+        name, device, kind, id, category, favourite, rating = self.rows(sql, row)[0]
+        tags = tuple(self.column("SELECT tag FROM tag WHERE patch = ?", row))
+        return Item(name, device, kind, id, tags, category=category, favourite=bool(favourite), rating=rating)
 
     def patch(self, row: int) -> Patch:
-        return unpack_blocks(
-            *self.rows("SELECT device, kind, blocks FROM patch, content WHERE n = ? AND patch = n", row)[0]
-        )
+        sql = "SELECT device, kind, shape, data FROM patch, content WHERE n = ? AND patch = n"
+        return unpack_blocks(*self.rows(sql, row)[0])
 
     def find(self, id: str) -> int:
-        """The row of an id, or of its first few digits."""
-        start = id.strip().lower()
-        found = self.rows("SELECT n FROM patch WHERE id >= ? AND id < ? LIMIT 2", start, start + "g")
+        """The row of an id, or of its first few digits, wherever that patch has been put since."""
+        start = printable(id).strip().lower()
+        found = self.column("SELECT n FROM patch WHERE id >= ? AND id < ? LIMIT 2", start, start + "g")
         if len(start) < 4 or not found:
             raise SyxdeckError(f"The library has no patch with the id {id}. `syxdeck list` shows the ids.")
         if len(found) > 1:
             raise SyxdeckError(f"Several patches have an id that starts with {id}. Give more of it.")
-        return int(found[0][0])
+        return int(found[0])
+
+    def history(self, row: int) -> list[int]:
+        """Every version that this one was made from or into, and itself; oldest first."""
+        return self.column(
+            """WITH RECURSIVE family (n) AS (
+                VALUES (?)
+                UNION SELECT parent FROM version, family WHERE patch = n
+                UNION SELECT patch FROM version, family WHERE parent = n
+            ) SELECT n FROM family JOIN patch USING (n) ORDER BY added, n""",
+            row,
+        )
+
+    # Writing
 
     def add(self, patch: Patch, name: str) -> Saved:
         """Inside a transaction: enter a sound, or note one more name for it."""
-        id, db = patch_id(patch), self.db
+        id, db, name = patch_id(patch), self.db, printable(name)
         known = db.execute("SELECT n, name FROM patch WHERE id = ?", (id,)).fetchone()
-        if known is None:
-            words = searchable(f"{name}\n{get_device(patch.device).keywords(patch)}")
-            row = db.execute(
-                "INSERT INTO patch (id, device, kind, name, words, added) VALUES (?, ?, ?, ?, ?, ?)",
-                (id, patch.device, patch.kind, name, words, int(time.time())),
-            ).lastrowid
-            db.execute("INSERT INTO content VALUES (?, ?)", (row, pack_blocks(patch)))
-            return Saved(row or 0, id, True)
-        if name != known[1] and db.execute("INSERT OR IGNORE INTO alias VALUES (?, ?)", (known[0], name)).rowcount:
-            db.execute("UPDATE patch SET words = words || ? WHERE n = ?", (searchable(f"\n{name}"), known[0]))
-        return Saved(known[0], id, False)
+        if known:
+            if name != known[1]:
+                self.add_alias(known[0], name)
+            return Saved(known[0], id, False)
+        words = f"{name}\n{printable(get_device(patch.device).keywords(patch))}"
+        row = db.execute(
+            "INSERT INTO patch (id, device, kind, name, words, category, added) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (id, patch.device, patch.kind, name, words, suggested_category(patch, name), int(time.time())),
+        ).lastrowid
+        db.execute("INSERT INTO content VALUES (?, ?, ?)", (row, *pack_blocks(patch)))
+        return Saved(row or 0, id, True)
 
-    def save(self, patch: Patch, *, parent: str | None = None, supersede: bool = False) -> Saved:
-        """Keep `patch` under its present name. With `supersede` it takes its parent's place in lists."""
-        name = name_of(patch)
+    def add_alias(self, row: int, name: str) -> None:
+        if name and self.db.execute("INSERT OR IGNORE INTO alias VALUES (?, ?)", (row, name)).rowcount:
+            self.db.execute("UPDATE patch SET words = words || ? WHERE n = ?", (f"\n{name}", row))
+
+    def revive(self, rows: Iterable[int]) -> int:
+        """Inside a transaction: list these again, and say how many were not."""
+        hidden = set(self.column("SELECT n FROM patch WHERE state > ?", State.LISTED))
+        found = json.dumps(list(hidden.intersection(rows)) if hidden else [])
+        return self.db.execute(f"UPDATE patch SET state = ? WHERE n {_AMONG}", (State.LISTED, found)).rowcount
+
+    def save(
+        self, patch: Patch, *, parent: str | None = None, supersede: bool = False, name: str | None = None
+    ) -> Saved:
+        """Keep `patch` under `name` or its own. With `supersede` it takes its parent's place, tags and lists."""
+        from syxdeck.library import cards
+
+        if not patch.blocks:
+            raise SyxdeckError(f"This {patch.kind} holds no data, so there is nothing to save.")
         with self.transaction():
-            saved, db = self.add(patch, name), self.db
-            db.execute("INSERT OR IGNORE INTO alias SELECT n, name FROM patch WHERE n = ?", (saved.row,))
-            db.execute("DELETE FROM alias WHERE patch = ? AND name = ?", (saved.row, name))
-            db.execute("UPDATE patch SET name = ?, superseded = 0 WHERE n = ?", (name, saved.row))
-            db.execute("UPDATE content SET blocks = ? WHERE patch = ?", (pack_blocks(patch), saved.row))
-            if parent and parent != saved.id:
-                earlier = self.find(parent)
-                if saved.new:
-                    db.execute("UPDATE patch SET parent = ? WHERE n = ?", (earlier, saved.row))
+            earlier = self.column("SELECT n FROM patch WHERE id = ?", parent)
+            same = self.column("SELECT n FROM patch WHERE id = ?", patch_id(patch))
+            # What the library calls it, such as a bank and button, lasts as long as its own name does.
+            called = (self.item(row).name for row in earlier + same if name_of(self.patch(row)) == name_of(patch))
+            name = printable(next(called, name or name_of(patch)))
+            saved = self.add(patch, name)
+            card = cards.read_card(self, saved.row)
+            changed = card.renamed(name)._replace(patch=patch, state=State.LISTED)
+            if earlier and earlier[0] != saved.row:
+                self.db.execute("INSERT OR IGNORE INTO version VALUES (?, ?)", (saved.row, earlier[0]))
+                old = cards.read_card(self, earlier[0])
                 if supersede:
-                    db.execute("UPDATE patch SET superseded = 1 WHERE n = ?", (earlier,))
-                    db.execute("INSERT OR IGNORE INTO tag SELECT ?, tag FROM tag WHERE patch = ?", (saved.row, earlier))
+                    changed = changed.inheriting(old)._replace(category=old.category or card.category)
+                if supersede and old.state == State.LISTED:
+                    cards.write_card(self, earlier[0], old, old._replace(state=State.SUPERSEDED))
+            cards.write_card(self, saved.row, card, changed)
         return saved

@@ -1,0 +1,128 @@
+"""Writing library patches as native files: some to one file, or any number to a folder."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from syxdeck.devices.convert import native_as
+from syxdeck.devices.document import Document
+from syxdeck.devices.patch import Patch, Placed
+from syxdeck.devices.registry import get_device, name_of
+from syxdeck.library import manifest
+from syxdeck.library.backups import protect
+from syxdeck.library.home import make_folder
+from syxdeck.library.identity import patch_id
+from syxdeck.library.importer import Progress, digest_of
+from syxdeck.library.sources import MANIFEST
+from syxdeck.library.store import Library, State
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import safe_name, write_atomic
+from syxdeck.midi.text import counted
+
+_SUBFOLDERS = {State.SUPERSEDED: "older versions/", State.TRASHED: "trash/", State.DISCARDED: "trash/"}
+
+
+def is_folder(target: str) -> bool:
+    """A name with no extension means a folder."""
+    return target.endswith(("/", os.sep)) or Path(target).is_dir() or not Path(target).suffix[1:2].isalpha()
+
+
+def _placed(patches: Sequence[Patch], singles: bool) -> list[Placed]:
+    """A bank from slot 1 for each kind that has several and has room for them."""
+    kinds: dict[str, list[Patch]] = {}
+    for patch in patches:
+        kinds.setdefault(patch.kind, []).append(patch)
+    placed = []
+    for kind, group in kinds.items():
+        banked = not singles and 1 < len(group) <= get_device(group[0].device).kinds[kind].slots
+        placed += [Placed(patch, slot if banked else None) for slot, patch in enumerate(group, 1)]
+    return placed
+
+
+def export_file(patches: Sequence[Patch], path: Path, *, replace: bool = False, singles: bool = False) -> list[str]:
+    """Returns a note for each way in which the file differs from what was asked for."""
+    protect(path)
+    devices = [get_device(id) for id in dict.fromkeys(patch.device for patch in patches)]
+    if len(devices) > 1 and any(device.extension != ".syx" for device in devices):
+        models = " and ".join(device.short for device in devices)
+        raise SyxdeckError(f"Patches for {models} cannot share a file. Choose one with device:, or export to a folder.")
+    pieces = []
+    for device in devices:
+        try:
+            own = [patch for patch in patches if patch.device == device.id]
+            pieces.append(device.write(_placed(own, singles), device.unit()))
+        except SyxdeckError as error:
+            raise SyxdeckError(f"{error} A folder takes any patches: give a name with no extension.") from error
+    data = b"".join(pieces)
+    held = [entry.patch for entry in Document(data, str(path)).entries if entry.patch.blocks]
+    write_atomic(path, native_as(data, devices[0].id, path), replace=replace)
+    ids = set(map(patch_id, held))
+    changed = [name_of(patch) for patch in patches if patch_id(patch) not in ids]
+    notes = [f"Initial patches fill the bank's other {counted(len(held) - len(patches), 'slot')}."]
+    notes *= len(held) > len(patches)
+    if changed:
+        notes.append(f"This format cannot hold {', '.join(changed[:5])} exactly. A folder export does.")
+    return notes
+
+
+def _write_all(library: Library, rows: Sequence[int], folder: Path, whole: bool, progress: Progress) -> list[str]:
+    files: dict[int, tuple[str, bytes]] = {}
+    notes = []
+    for done, row in enumerate(rows):
+        if done % 500 == 0 and not progress(done, len(rows)):
+            raise SyxdeckError("The export was cancelled, and nothing was written.")
+        patch, (id, name, state) = (
+            library.patch(row),
+            library.rows("SELECT id, name, state FROM patch WHERE n = ?", row)[0],
+        )
+        try:
+            device = get_device(patch.device)
+            data = device.write([Placed(patch)], device.unit())
+        except SyxdeckError as error:
+            files[row] = "", b""
+            notes.append(f"{name} is in {MANIFEST} only. {error}")
+            continue
+        inner = f"{_SUBFOLDERS.get(state, '')}{safe_name(patch.device)}/{safe_name(patch.kind)}"
+        files[row] = f"{inner}/{device.file_name(f'{safe_name(name)} {id}')}", digest_of(data)
+        (folder / inner).mkdir(parents=True, exist_ok=True)
+        (folder / files[row][0]).write_bytes(data)
+    # It holds every patch's bytes too, so it is the one file that must be on disk before success is reported.
+    with (folder / MANIFEST).open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in manifest.lines(library, files, with_sources=whole))
+        file.flush()
+        os.fsync(file.fileno())
+    return notes
+
+
+def export_folder(
+    library: Library,
+    rows: Sequence[int] | None,
+    folder: Path,
+    *,
+    replace: bool = False,
+    progress: Progress = lambda done, total: True,
+) -> tuple[int, list[str]]:
+    """A native file for each patch, and the manifest. None is the whole library. Returns the count, and notes."""
+    folder = folder.resolve()
+    protect(folder / MANIFEST)
+    if folder.exists() and not folder.is_dir():
+        raise SyxdeckError(f"{folder} is a file. Name a folder, or a file with an extension such as .syx.")
+    if folder.exists() and any(folder.iterdir()) and not replace:
+        raise SyxdeckError(f"{folder} is not empty. Choose another folder, or write into it with --force.")
+    # Written aside first, so that a failure leaves an earlier export whole.
+    aside = make_folder((folder if folder.exists() else folder.parent) / f".syxdeck-{os.urandom(6).hex()}.tmp")
+    try:
+        with library.snapshot():
+            chosen = library.column("SELECT n FROM patch ORDER BY n") if rows is None else rows
+            notes = _write_all(library, chosen, aside, rows is None, progress)
+        if not folder.exists():
+            aside.rename(folder)
+        else:
+            for path in sorted((path for path in aside.rglob("*") if path.is_file()), key=lambda p: p.name == MANIFEST):
+                path.replace(make_folder(folder / path.parent.relative_to(aside)) / path.name)
+    except OSError as error:
+        raise SyxdeckError(f"Cannot write {folder}: {error.strerror or error}.") from error
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+    return len(chosen), notes

@@ -1,0 +1,71 @@
+"""The files and slots that the library's patches came from."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from syxdeck.library.store import Library
+
+
+class Source(NamedTuple):
+    """One state of one file. A slot is negative where the file does not give it as a slot of the memory."""
+
+    path: str
+    digest: bytes
+    rows: Sequence[int]
+    slots: Sequence[int]
+
+
+def _pack(numbers: Sequence[int]) -> bytes:
+    return struct.pack(f"<{len(numbers)}i", *numbers)
+
+
+def unpack_numbers(data: bytes) -> tuple[int, ...]:
+    return struct.unpack(f"<{len(data) // 4}i", data)
+
+
+def record(library: "Library", source: Source, reader: str) -> None:
+    """`reader` says which device modules read it, so that it is read again once they have changed."""
+    library.db.execute(
+        "INSERT OR REPLACE INTO source (path, digest, reader, patches, slots) VALUES (?, ?, ?, ?, ?)",
+        (source.path, source.digest, reader, _pack(source.rows), _pack(source.slots)),
+    )
+
+
+def known_rows(library: "Library", path: str, digest: bytes, reader: str) -> Sequence[int] | None:
+    """The patches of a file that was imported as it is now."""
+    sql = "SELECT patches FROM source WHERE path = ? AND digest = ? AND reader = ?"
+    found = library.db.execute(sql, (path, digest, reader)).fetchone()
+    return unpack_numbers(found[0]) if found else None
+
+
+def sources(library: "Library", row: int | None = None) -> Iterator[Source]:
+    """All of them, or those that hold `row`; oldest first."""
+    sql = "SELECT path, digest, patches, slots FROM source WHERE ?1 IS NULL OR instr(patches, ?1) ORDER BY n"
+    for path, digest, patches, slots in library.rows(sql, None if row is None else _pack([row])):
+        source = Source(path, digest, unpack_numbers(patches), unpack_numbers(slots))
+        # The four bytes may also have matched across two numbers.
+        if row is None or row in source.rows:
+            yield source
+
+
+def places(library: "Library", row: int) -> list[tuple[str, int]]:
+    """Each (file, slot) where a patch was found."""
+    found = (
+        (source.path, abs(slot))
+        for source in sources(library, row)
+        for held, slot in zip(source.rows, source.slots, strict=True)
+        if held == row
+    )
+    return list(dict.fromkeys(found))
+
+
+def neighbours(library: "Library", row: int) -> dict[tuple[str, int], int]:
+    """The row for each (kind, memory slot), in the fullest file that held this patch or another version of it."""
+    device = library.item(row).device
+    for version in dict.fromkeys([row, *library.history(row)]):
+        if source := max(sources(library, version), key=lambda source: len(source.rows), default=None):
+            held = ((library.item(other), other, slot) for other, slot in zip(source.rows, source.slots, strict=True))
+            return {(item.kind, slot): other for item, other, slot in held if slot > 0 and item.device == device}
+    return {}
