@@ -1,0 +1,272 @@
+"""Starting and stopping, and the `transport` topic. The topics `keys` and `take` carry what is played in."""
+
+import base64
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from syxdeck.engine.input import InputFeed
+from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.loop import Timer
+from syxdeck.engine.service import Peer, Request, Service
+from syxdeck.engine.transport.follower import Follower
+from syxdeck.engine.transport.player import Player
+from syxdeck.engine.transport.recorder import Recorder
+from syxdeck.engine.transport.worker import Worker, uncollected
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.files import read_bytes
+from syxdeck.midi.ports.base import PortError
+from syxdeck.sequencer.score import Score
+from syxdeck.sequencer.settings import Settings, load_settings
+from syxdeck.sequencer.song import SIXTEENTH, parse_tempo
+
+if TYPE_CHECKING:
+    from syxdeck.engine.core import Engine
+
+# The position is told at every sixteenth, but no more often than this.
+_NEWS_SECONDS = 0.08
+
+
+class Playback(Service):
+    def __init__(self, engine: "Engine") -> None:
+        super().__init__(engine)
+        self.player = Player(engine.loop, engine.wiring, partial(self._stop, ended=True), self._tell_soon)
+        self.recorder = Recorder(engine, self.player)
+        self.worker = Worker(engine.loop, lambda: self.playing)
+        self._settings = Settings()
+        self._follower: Follower | None = None
+        # The inputs that are listened to. None is every input of the rig.
+        self._leader: InputFeed | None = None
+        self._keyboard: InputFeed | None = None
+        self._recorded: InputFeed | None = None
+        # The client whose track is in hand. Thru ends when it leaves.
+        self._aimer: Peer | None = None
+        # Whose score is loaded. Only that client's edits change it.
+        self._owner = ""
+        self._run = 0
+        self._waiting: list[Request] = []
+        # Gives a request the outcome of the last run, which may be over before its client asks.
+        self._outcome: Callable[[Request], None] = Request.reply
+        self._news: Timer | None = None
+        engine.wiring.on_received.append(self._received)
+
+    # For other services
+
+    @property
+    def playing(self) -> bool:
+        return self.player.state != "stopped"
+
+    def prepare_file(self, path: Path, pattern: str | None = None, to: str | None = None) -> Score:
+        """Read and compile a song or MIDI file. It opens no port, and may be called on any thread."""
+        return uncollected(self._compiler(str(path), None, path.name, to=to, pattern=pattern))
+
+    def start(self, prepared: Score, tempo: float | None = None) -> None:
+        """From the top. With `tempo`, it opens at that, and its tempo changes keep their proportions."""
+        self._start(prepared, tempo)
+
+    def stop(self) -> None:
+        self._stop()
+
+    def toggle(self) -> None:
+        """Stop, or else play from the top what was last played."""
+        if self.playing:
+            self.stop()
+        elif head := self.player.head:
+            self._start(head.score, head.score.timebase.bpm(0) * self.player.speed, owner=self._owner)
+
+    def set_tempo(self, bpm: float) -> None:
+        if head := self.player.head:
+            written = head.score.timebase.bpm(self.player.position())
+            self.player.set_speed(parse_tempo(f"{bpm:.3f}") / written)
+            self._tell_soon()
+
+    def busy(self) -> bool:
+        return self.playing or bool(self.worker.pending)
+
+    def panic(self) -> None:
+        self.stop()
+        self.recorder.release()
+
+    def shut_down(self) -> None:
+        self.panic()
+        self.worker.close()
+
+    # Starting and stopping
+
+    def _compiler(
+        self,
+        path: str | None,
+        data: str | None,
+        title: str,
+        pattern: str | None = None,
+        loop: Sequence[Any] | None = None,
+        **options: Any,
+    ) -> Callable[[], Score]:
+        """The rig is looked at now, and the rest is left for any thread."""
+        wiring = self.engine.wiring
+        instruments = list(wiring.instruments.values())
+        if wiring.problem and not instruments:
+            raise SyxdeckError(wiring.problem)
+        members, buffers = (
+            [each.member for each in instruments],
+            {each.name: dict(each.buffers) for each in instruments},
+        )
+
+        def job() -> Score:
+            from syxdeck.engine.transport.prepare import prepare
+            from syxdeck.sequencer.songfile import parse_piece
+
+            piece = parse_piece(read_bytes(Path(path)) if path else base64.b64decode(data or ""), path or title)
+            score = prepare(piece, title, self.engine.home, members, buffers=buffers, **options)
+            return score.only(pattern) if pattern else score.looping(*loop) if loop else score
+
+        return job
+
+    def _input(self, name: str) -> InputFeed | None:
+        wiring = self.engine.wiring
+        if not name:
+            wiring.connect_all()
+            return None
+        is_member = name.casefold() in map(str.casefold, wiring.instruments)
+        feed = wiring.find(name).input if is_member else wiring.listen(name)
+        if feed.problem:
+            raise PortError(f"Nothing can be heard from {name}. {feed.problem}")
+        return feed
+
+    def _followers(self, names: Sequence[str], warnings: list[str]) -> tuple[str, ...]:
+        """One instrument for each port, since two clocks on one cable would double the tempo."""
+        by_port: dict[object, str] = {}
+        for name in names:
+            try:
+                instrument = self.engine.wiring.find(name)
+                by_port.setdefault(instrument.output, instrument.name)
+            except SyxdeckError as error:
+                warnings.append(f"Sync: {error}")
+        return tuple(by_port.values())
+
+    def _start(
+        self,
+        score: Score,
+        tempo: float | None = None,
+        bar: int = 1,
+        owner: str = "",
+        take: Callable[[], None] | None = None,
+    ) -> list[str]:
+        """`take` begins a recording just before the start. Returns warnings."""
+        position, speed = score.bar_start(bar), 1.0
+        if tempo:
+            speed = parse_tempo(f"{tempo:.3f}") / score.timebase.bpm(position)
+        settings, player, warnings = load_settings(self.engine.home), self.player, list[str]()
+        instruments = [self.engine.wiring.find(name) for name in sorted(score.instruments)]
+        offline = [
+            f"{each.name} is not connected. {each.output.problem}" for each in instruments if not each.output.port
+        ]
+        if offline and len(offline) == len(instruments):
+            raise PortError(" ".join(offline))
+        leader = self._input(settings.leader) if settings.follow != "off" else None
+        self._stop()
+        self._settings, self._leader, self._owner = settings, leader, owner
+        player.load(score)
+        player.speed = speed
+        player.sender.problems.clear()
+        lists: dict[str, Any] = {
+            key: self._followers(getattr(settings, key), warnings) for key in ("clock_to", "mtc_to", "mmc_to")
+        }
+        player.leader.settings = settings._replace(**lists)
+        self._run += 1
+        if take:
+            take()
+        if settings.follow == "off":
+            player.play(position)
+        else:
+            self._follower = Follower(self.engine.loop, player, settings)
+            player.cue(position)
+        return [*score.warnings, *offline, *warnings]
+
+    def _stop(self, *, ended: bool = False) -> None:
+        player = self.player
+        if not self.playing and not self.recorder.take:
+            return
+        if ended and self._follower and self._owner:
+            # The app stays armed for the leader's next start.
+            self._follower.rest()
+            return
+        save = self.recorder.finish()
+        player.halt()
+        if self._follower:
+            self._follower.close()
+        self._follower, self._recorded, player.click, player.endless = None, None, None, False
+        waiting, self._waiting, problems = self._waiting, [], list(player.sender.problems)
+
+        def conclude(outcome: Callable[[Request], None]) -> None:
+            self._outcome = outcome
+            for request in waiting:
+                outcome(request)
+
+        def answer(result: dict[str, Any]) -> None:
+            result = {**result, "ended": ended, "warnings": problems + result.get("warnings", [])}
+            conclude(partial(Request.reply, **result))
+
+        def fail(error: SyxdeckError) -> None:
+            conclude(partial(Request.fail, error=error))
+
+        self.worker.do(save, answer, fail) if save else answer({})
+        self._tell_soon()
+
+    def _received(self, feed: InputFeed, instruments: list[Instrument], message: bytes) -> None:
+        if self._follower and message[0] >= 0xF0 and self._leader in (None, feed):
+            self._follower.hear(message)
+        if message[0] > 0xF0 or (message[0] == 0xF0 and any(each.transfer for each in instruments)):
+            return
+        if (self._recorded or self._keyboard) not in (None, feed):
+            return
+        if self._aimer not in self.engine.peers:
+            self.recorder.aim(None)
+        # Sent back down an instrument's own cable, a dump could be echoed for ever.
+        if self._settings.thru and (message[0] < 0xF0 or not instruments):
+            self.recorder.sound(message)
+        self.recorder.hear(message)
+
+    # News
+
+    def status(self) -> dict[str, Any]:
+        player, head = self.player, self.player.head
+        if head is None:
+            return {"state": "stopped", "owner": "", "recording": False}
+        score, position = head.score, player.position()
+        here, (bar, beat) = score.passes[score.pass_index(position)], score.timebase.bar_and_beat(position)
+        return {
+            "state": player.state,
+            "owner": self._owner,
+            "recording": self.recorder.take is not None,
+            "title": score.title,
+            "tempo": round(player.bpm, 1),
+            "bar": bar,
+            "beat": beat,
+            "position": position,
+            "pattern": here.name,
+            "tick": position - here.start,
+            "link": None if score.pattern else here.link,
+            "queued": head.queued[0] if head.queued else "",
+            "problems": list(player.sender.problems),
+        }
+
+    def greet(self, peer: Peer, topic: str) -> None:
+        if topic == "transport":
+            peer.send({"event": topic, "data": self.status()})
+            self._tell_soon()
+
+    def _tell_soon(self, delay: float = 0.002) -> None:
+        """Just after the notes of this moment, so that telling does not hold them up."""
+        if self._news:
+            self._news.cancel()
+        self._news = self.engine.loop.later(delay, self._tell) if self.engine.wanted("transport") else None
+
+    def _tell(self) -> None:
+        player = self.player
+        self.engine.publish("transport", self.status())
+        if player.state == "playing":
+            sixteenth = 15 / player.bpm
+            wait = sixteenth * (1 - player.position() % SIXTEENTH / SIXTEENTH)
+            self._tell_soon(min(wait if wait > _NEWS_SECONDS / 2 else wait + max(sixteenth, _NEWS_SECONDS), 1) + 0.015)

@@ -1,0 +1,65 @@
+"""Slow work, such as reading a big file, kept off the thread that plays."""
+
+import gc
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+from syxdeck.engine.loop import Loop
+from syxdeck.midi.errors import SyxdeckError
+
+T = TypeVar("T")
+
+# A collection that walks this many new objects would delay a note by milliseconds.
+_MANY_OBJECTS = 20_000
+
+
+def uncollected(job: Callable[[], T]) -> T:
+    """Run `job` with no garbage collection, which holds up every thread. A big result is spared later ones too."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return job()
+    finally:
+        if gc.get_count()[0] > _MANY_OBJECTS:
+            gc.freeze()
+        if enabled:
+            gc.enable()
+
+
+class Worker:
+    """Jobs end in the order given. While `urgent()` is false and none is waiting, they simply run at once."""
+
+    def __init__(self, loop: Loop, urgent: Callable[[], bool]) -> None:
+        self._loop, self.urgent = loop, urgent
+        self._thread = ThreadPoolExecutor(1)
+        self.pending = 0
+
+    def do(self, job: Callable[[], T], then: Callable[[T], None], failed: Callable[[SyxdeckError], None]) -> None:
+        def run() -> Callable[[], None]:
+            try:
+                return partial(then, uncollected(job))
+            except SyxdeckError as error:
+                return partial(failed, error)
+            except Exception as fault:
+                logging.getLogger("syxdeck.engine").exception("The sequencer failed")
+                return partial(failed, SyxdeckError(f"The sequencer failed: {fault!r}."))
+
+        def deliver(outcome: Callable[[], None]) -> None:
+            self.pending -= 1
+            try:
+                outcome()
+            except SyxdeckError as error:
+                failed(error)
+
+        at_once = not self.pending and not self.urgent()
+        self.pending += 1
+        if at_once:
+            deliver(run())
+        else:
+            self._thread.submit(lambda: self._loop.post(partial(deliver, run())))
+
+    def close(self) -> None:
+        self._thread.shutdown()

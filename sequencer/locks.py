@@ -1,0 +1,91 @@
+"""Parameter locks: from a name and a panel value to the instrument's own messages."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from types import MappingProxyType
+from typing import NamedTuple
+
+from syxdeck.devices.conversation import Send, Unit
+from syxdeck.devices.device import Device, Edit, NeedsPatch
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch
+from syxdeck.midi.describe import controller_name
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.sequencer.score import Tweak
+
+#: The kind of the locks that are plain channel messages, which every instrument takes.
+MIDI = "midi"
+
+
+class Target(NamedTuple):
+    """An instrument as the sequencer sees it."""
+
+    name: str
+    device: Device
+    unit: Unit
+    #: Instruments with the same port share its bytes a second.
+    port: str = ""
+    rate: float = 3125
+    #: Its edit buffers by kind, where they are known.
+    buffers: Mapping[str, Patch] = MappingProxyType({})
+
+
+@cache
+def midi_params() -> dict[str, Param]:
+    rows = [
+        Param("program", "Program", "MIDI", (), 1, 128, default=1),
+        Param("bend", "Pitch bend", "MIDI", (), -8192, 8191),
+        Param("pressure", "Channel pressure", "MIDI", (), 0, 127),
+        *(Param(f"cc{n}", f"CC {n} {controller_name(n)}".strip(), "MIDI", (), 0, 127, default=64) for n in range(120)),
+    ]
+    return {param.id: param for param in rows}
+
+
+def lock_name(device: Device, kind: str, param: Param) -> str:
+    bare = kind == MIDI or (kind == device.kind(None) and param.id not in midi_params())
+    return param.id if bare else f"{kind}:{param.id}"
+
+
+def find_lock(device: Device, name: str, buffers: Mapping[str, Patch]) -> tuple[str, Param]:
+    """The kind and the parameter that a lock's name means."""
+    if name in midi_params():
+        return MIDI, midi_params()[name]
+    if re.fullmatch(r"cc\d+", name):
+        raise SyxdeckError(f"There is no {name}; controllers are cc0 to cc119.")
+    prefix, _, id = name.rpartition(":")
+    kind = device.kind(prefix or None)
+    return kind, device.layout(kind).param(buffers.get(kind), id)
+
+
+def lockable(device: Device, kind: str, patch: Patch | None = None) -> list[Param]:
+    layout = device.layout(kind)
+    rows = layout.active(patch) if patch else [rows[0] for rows in layout.rows.values()]
+    return [param for param in rows if param.role == "sound" and not param.file_only]
+
+
+def channel_message(param: Param, raw: int, channel: int) -> bytes:
+    if param.id == "bend":
+        return bytes([0xE0 | channel - 1, (raw + 8192) & 0x7F, (raw + 8192) >> 7])
+    if param.id == "program":
+        return bytes([0xC0 | channel - 1, raw - 1])
+    if param.id == "pressure":
+        return bytes([0xD0 | channel - 1, raw])
+    return bytes([0xB0 | channel - 1, int(param.id[2:]), raw])
+
+
+def tweak(device: Device, unit: Unit, kind: str, param: Param, raw: int, buffers: dict[str, Patch], part: str) -> Tweak:
+    """One value as a live edit. `buffers` follows it, since some messages carry their neighbours' values too."""
+    if kind == MIDI:
+        return Tweak(kind, param, Edit([Send(channel_message(param, raw, unit.channel))], f"{param.id} {unit.channel}"))
+    if kind in buffers:
+        with suppress(SyxdeckError):
+            buffers[kind] = device.layout(kind).set(buffers[kind], {param.id: raw})
+    try:
+        edit = device.edit(unit, kind, param, raw, buffers.get(kind))
+    except NeedsPatch:
+        raise SyxdeckError(f"{param.id} is sent with the rest of its {kind}, so give the track a patch.") from None
+    if edit is None:
+        raise SyxdeckError(f"No message sets {param.id} on a {device.title}.")
+    return Tweak(kind, param, edit._replace(key=(edit.key or param.id) + part))

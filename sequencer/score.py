@@ -1,0 +1,190 @@
+"""A song or MIDI file made ready to play: every message worked out, and in order."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from syxdeck.devices.conversation import Send
+from syxdeck.devices.device import Edit, Hazard
+from syxdeck.devices.param import Param
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.words import HAZARD_WORDS, hazard_of
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import counted
+from syxdeck.sequencer.song import Metre
+from syxdeck.sequencer.timebase import Timebase, microseconds
+
+_BANK, _DATA_ENTRY, _SELECTORS = (0, 32), (6, 38), (98, 99, 100, 101)
+# Steps of a value and mode messages are events, not state.
+_NOT_CHASED = frozenset((96, 97, 120, 122, 123, 124, 125, 126, 127))
+
+
+class Load(NamedTuple):
+    """A patch for an edit buffer. `part` tells apart the buffers of one instrument."""
+
+    patch: Patch
+    sends: Sequence[Send]
+    part: str
+
+
+class Tweak(NamedTuple):
+    """One lock. Its edit always has a key."""
+
+    kind: str
+    param: Param
+    edit: Edit
+
+
+class Out(NamedTuple):
+    """One thing to send: a `message`, or else a `change` of sound."""
+
+    tick: float
+    track: int
+    to: str
+    message: bytes = b""
+    change: Load | Tweak | None = None
+    #: For a pattern's note, the ticks until its note-off. A MIDI file brings its own.
+    length: float = 0
+    chance: int = 100
+    #: The notes of one step share one throw of the dice.
+    step: int = 0
+
+    @property
+    def sends(self) -> Sequence[Send]:
+        if self.change is None:
+            return [Send(self.message)]
+        return self.change.sends if isinstance(self.change, Load) else self.change.edit.sends
+
+
+class Block:
+    """One pattern, or a whole MIDI file. `outs` are in playing order."""
+
+    def __init__(self, outs: list[Out], length: float, silent: frozenset[int] = frozenset()) -> None:
+        self.outs, self.length, self.silent = outs, length, silent
+        self.ticks = [out.tick for out in outs]
+        self.instruments = {out.to for out in outs}
+        self.has_changes = any(out.change for out in outs)
+        # For each controller, program and lock: its outs' indexes, each with those that it depends on.
+        self._states: defaultdict[Hashable, list[tuple[int, ...]]] = defaultdict(list)
+        self._index_states()
+
+    def _index_states(self) -> None:
+        latest: dict[tuple[str, int, int], int] = {}
+        for index, out in enumerate(self.outs):
+            if out.change:
+                change = out.change
+                key = (change.patch.kind, change.part) if isinstance(change, Load) else (change.kind, change.edit.key)
+                self._states[out.to, type(change), key].append((index,))
+                continue
+            status = out.message[0]
+            if not 0xB0 <= status < 0xF0 or (status < 0xC0 and out.message[1] in _NOT_CHASED):
+                continue
+            control = 0xB0 | status & 15
+            number = out.message[1] if status == control else None
+            context = _BANK if status >> 4 == 0xC else _SELECTORS if number in _DATA_ENTRY else ()
+            needed = sorted(latest[out.to, control, n] for n in context if (out.to, control, n) in latest)
+            selected: tuple[bytes, ...] = ()
+            if number in _DATA_ENTRY:
+                needed = needed[-2:]
+                selected = tuple(sorted(self.outs[n].message for n in needed))
+            if number is not None:
+                latest[out.to, control, number] = index
+            self._states[out.to, status, number, selected].append((index, *needed))
+
+    def state_before(self, tick: float) -> list[Out]:
+        """The last of each controller, program, lock and patch before `tick`, in playing order."""
+        end, chosen = (bisect_left(self.ticks, tick),), set[int]()
+        for history in self._states.values():
+            if count := bisect_left(history, end):
+                chosen.update(history[count - 1])
+        return [self.outs[index] for index in sorted(chosen)]
+
+
+class Pass(NamedTuple):
+    """One time through a block. `link` is its place in the chain."""
+
+    start: float
+    name: str
+    link: int = 0
+
+
+@dataclass(frozen=True)
+class Score:
+    title: str
+    blocks: Mapping[str, Block]
+    passes: Sequence[Pass]
+    timebase: Timebase
+    #: What a pattern plays at by itself.
+    tempo: float = 120
+    metre: Metre = (4, 4)
+    #: The pattern that goes round by itself, if that is what plays.
+    pattern: str = ""
+    loop: tuple[float, float] | None = None
+    warnings: Sequence[str] = ()
+    #: How many messages of each hazard were left out.
+    withheld: Mapping[Hazard, int] = field(default_factory=dict)
+
+    @property
+    def length(self) -> float:
+        return self.passes[-1].start + self.blocks[self.passes[-1].name].length
+
+    @property
+    def seconds(self) -> float:
+        return self.timebase.seconds(self.length)
+
+    @property
+    def instruments(self) -> set[str]:
+        return {name for block in self.blocks.values() for name in block.instruments}
+
+    def pass_index(self, position: float) -> int:
+        return max(bisect_right(self.passes, position, key=lambda each: each.start) - 1, 0)
+
+    def only(self, pattern: str) -> "Score":
+        """One pattern, going round."""
+        name = next((name for name in self.blocks if name and name.casefold() == pattern.strip().casefold()), None)
+        if name is None:
+            known = ", ".join(self.blocks) or "none, since it is a MIDI file"
+            raise SyxdeckError(f"{self.title} has no pattern {pattern!r}; it has {known}.")
+        timebase = Timebase([(0, microseconds(self.tempo))], [(0, self.metre)])
+        loop = (0, self.blocks[name].length)
+        return replace(self, passes=[Pass(0, name)], timebase=timebase, pattern=name, loop=loop)
+
+    def looping(self, first: int, last: int | None) -> "Score":
+        """Going round from the start of bar `first` to the end of bar `last`, or of the score."""
+        start, end = self.bar_start(first), self.length if last is None else self.timebase.bar_start(last + 1)
+        if min(end, self.length) - start < 1:
+            raise SyxdeckError(f"There is nothing to loop from bar {first}.")
+        return replace(self, loop=(start, min(end, self.length)))
+
+    def bar_start(self, bar: int) -> float:
+        bars = self.timebase.bar_at(self.length - 1).number
+        if not 1 <= bar <= bars:
+            raise SyxdeckError(f"There is no bar {bar}: {self.title} has {counted(bars, 'bar')}.")
+        return self.timebase.bar_start(bar)
+
+    def state_before(self, position: float) -> list[Out]:
+        """What sets the instruments as they would be had it played up to `position`."""
+        index = self.pass_index(position)
+        here = self.passes[index]
+        # Only a pattern's last time through counts.
+        earlier = reversed(dict.fromkeys(each.name for each in reversed(self.passes[:index])))
+        parts = [(self.blocks[name], self.blocks[name].length + 1) for name in earlier]
+        parts.append((self.blocks[here.name], position - here.start))
+        return [out for block, tick in parts for out in block.state_before(tick) if out.track not in block.silent]
+
+
+def hazard_in(message: bytes) -> Hazard | None:
+    return hazard_of(message) if message[0] in (0xF0, 0xFF) else None
+
+
+def count_hazards(messages: Iterable[bytes]) -> Counter[Hazard]:
+    return Counter(filter(None, map(hazard_in, messages)))
+
+
+def hazard_warnings(withheld: Mapping[Hazard, int]) -> list[str]:
+    return [
+        f"Left out {counted(count, 'message')}{', each of which' if count > 1 else ' that'} {HAZARD_WORDS[hazard]}."
+        for hazard, count in withheld.items()
+    ]
