@@ -1,6 +1,7 @@
 """A bank that is being arranged: an immutable value whose every change keeps the links between its patches."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from hashlib import blake2b
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +25,12 @@ _DEEPEST_LINK = 3
 
 def bank_kinds(device: Device) -> list[str]:
     return [kind for kind, about in device.kinds.items() if about.slots]
+
+
+@lru_cache(maxsize=2048)
+def links(patch: Patch) -> tuple[Place, ...]:
+    """The places that it plays. Remembered, since a screen asks for a whole bank's on every frame."""
+    return tuple(dict.fromkeys(get_device(patch.device).references(patch)))
 
 
 def same_patch(a: Patch | None, b: Patch | None) -> bool:
@@ -73,13 +80,13 @@ class Bank(NamedTuple):
     def users(self, place: Place) -> list[Patch]:
         """The patches that play this slot."""
         others = (patch for at, patch in self.patches.items() if at[0] != place[0])
-        return [patch for patch in others if place in self.model.references(patch)]
+        return [patch for patch in others if place in links(patch)]
 
     def needs(self) -> list[str]:
         """A sentence for each kind of which the bank's patches play slots that it does not hold."""
         missing: dict[str, set[int]] = {}
         for patch in self.patches.values():
-            for kind, slot in set(self.model.references(patch)) - self.patches.keys():
+            for kind, slot in set(links(patch)) - self.patches.keys():
                 missing.setdefault(kind, set()).add(slot)
         return [
             f"It plays {counted(len(slots), f'user {kind}')} that it does not hold: {_listed(sorted(slots))}."
@@ -142,14 +149,14 @@ class Bank(NamedTuple):
     def welcoming(self, place: Place, patch: Patch, surroundings: Surroundings, depth: int = 0) -> "Bank":
         """As `put`, and what the patch plays comes along: found here if it is here, else put in an empty slot."""
         bank, moves = self.put(place, patch), dict[str, dict[int, int]]()
-        for kind, slot in dict.fromkeys(self.model.references(patch) if depth < _DEEPEST_LINK else ()):
+        for kind, slot in links(patch) if depth < _DEEPEST_LINK else ():
             if (needed := surroundings((kind, slot))) is None:
                 continue
             slots = [(kind, each) for each in (slot, *range(1, self.model.kinds[kind].slots + 1))]
             found = next((at for at in slots if same_patch(bank.patches.get(at), needed)), None)
             if found is None:
                 others = (other for at, other in bank.patches.items() if at != place)
-                spoken_for = {at for other in others for at in self.model.references(other)}
+                spoken_for = {at for other in others for at in links(other)}
                 found = next((at for at in slots if at not in bank.patches and at not in spoken_for), None)
                 if found is None:
                     continue
@@ -161,8 +168,8 @@ class Bank(NamedTuple):
 
     def left_behind(self, place: Place, original: Patch, surroundings: Surroundings) -> list[str]:
         """The names of what `original` played that the patch now at `place` does not."""
-        playing = {name_of(self.patches[at]) for at in self.model.references(self.patches[place]) if at in self.patches}
-        wanted = (surroundings(at) for at in self.model.references(original))
+        playing = {name_of(self.patches[at]) for at in links(self.patches[place]) if at in self.patches}
+        wanted = (surroundings(at) for at in links(original))
         return [name_of(patch) for patch in wanted if patch and name_of(patch) not in playing]
 
 

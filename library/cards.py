@@ -54,7 +54,7 @@ def read_card(library: Library, row: int) -> Card:
         notes,
         category,
         frozenset(library.column("SELECT tag FROM tag WHERE patch = ?", row)),
-        frozenset(library.column("SELECT name FROM alias WHERE patch = ?", row)),
+        frozenset(library.aliases(row)),
         dict(library.rows("SELECT list, position FROM listing WHERE patch = ?", row)),
         library.patch(row),
     )
@@ -82,5 +82,5 @@ def write_card(library: Library, row: int, before: Card, after: Card) -> None:
         db.execute("UPDATE content SET shape = ?, data = ? WHERE patch = ?", (*pack_blocks(after.patch), row))
     if (before.name, before.aliases) != (after.name, after.aliases):
         keywords = printable(get_device(after.patch.device).keywords(after.patch))
-        aliases = library.column("SELECT name FROM alias WHERE patch = ?", row)
+        aliases = library.aliases(row)
         db.execute("UPDATE patch SET words = ? WHERE n = ?", ("\n".join([after.name, keywords, *aliases]), row))

@@ -56,7 +56,7 @@ class Columns:
         first, *others = (
             self._bytes[block][at] // (1 << bit) & (1 << width) - 1 for block, at, bit, width in param.spans
         )
-        raw = first.astype(np.int16 if param.width < 15 else np.int64)
+        raw: Numbers = first.astype(np.int16 if param.width < 15 else np.int64)
         for span, bits in zip(param.spans[1:], others, strict=True):
             raw = raw << span.width | bits
         return np.where(raw >> param.width - 1, raw - (1 << param.width), raw) if param.signed else raw

@@ -1,5 +1,7 @@
 """How banks and dated backups differ, slot by slot."""
 
+from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 from syxdeck.devices.compare import differences
@@ -38,10 +40,15 @@ def slot_changes(a: Bank, b: Bank) -> list[SlotChange]:
     return changes
 
 
+@lru_cache(maxsize=8)
+def _bank_in(path: Path) -> Bank:
+    """A backup never changes, so it is read once."""
+    return read_bank(open_document(path))[0]
+
+
 def backup_bank(backup: Backup, instrument: str) -> Bank:
     """With no path, so that writing it never offers the backup's own file."""
-    bank, _ = read_bank(open_document(backup.files[instrument]))
-    return bank._replace(title=f"{instrument} {backup.folder.name}", path=None)
+    return _bank_in(backup.files[instrument])._replace(title=f"{instrument} {backup.folder.name}", path=None)
 
 
 def last_backup(home: Home, instrument: str) -> Bank | None:

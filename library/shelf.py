@@ -238,8 +238,11 @@ class FileShelf(Shelf):
         homes: dict[tuple[str | None, str, str, int | None], int] = {}
         for row, (path, entry) in enumerate(self._rows):
             for where in (path, None):
-                homes.setdefault((where, entry.patch.device, entry.patch.kind, entry.home), row)
+                homes.setdefault((where, *entry.patch[:2], entry.home), row)
         return homes
+
+    def holds(self, path: str) -> bool:
+        return path in self._index("paths", lambda: set(self.paths))
 
     def row_in(self, path: str | None, device: str, kind: str, slot: int) -> int | None:
         """The patch for a memory slot in the file at `path`; for None, in the first file that has one."""

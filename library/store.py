@@ -3,11 +3,11 @@
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import device_ids, get_device, name_of
@@ -19,6 +19,8 @@ from syxdeck.library.query import Filters
 from syxdeck.library.shelf import Item, Shelf
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.text import printable
+
+T = TypeVar("T")
 
 
 class State(IntEnum):
@@ -50,6 +52,7 @@ _ORDERS = {
     "device": f"device, kind, {_BY_NAME}",
     "category": f"category = '', category, {_BY_NAME}",
 }
+_RECALLED = 500
 _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
@@ -63,6 +66,7 @@ class Library(Shelf):
         # SQLite's own lower() knows only ASCII.
         self.db.create_function("fold", 1, lambda text: text.lower().replace("\\", "/"), deterministic=True)
         self._seen: tuple[int, int] | None = None
+        self._recalled: dict[Hashable, Any] = {}
 
     def __enter__(self) -> "Library":
         return self
@@ -97,10 +101,24 @@ class Library(Shelf):
 
     def search(self, query: str, *, fuzzy: bool = True) -> Sequence[int]:
         with self.snapshot():
-            if self._seen != (stamp := self.stamp()):
-                self._seen = stamp
-                self._forget()
+            self._keep_up()
             return super().search(query, fuzzy=fuzzy)
+
+    def _keep_up(self) -> None:
+        if self._seen != (stamp := self.stamp()):
+            self._seen = stamp
+            self._recalled.clear()
+            self._forget()
+
+    def recall(self, key: Hashable, build: Callable[[], T]) -> T:
+        """`build()`, kept until the library changes, for what a screen asks on every frame."""
+        self._keep_up()
+        if key not in self._recalled:
+            if len(self._recalled) > _RECALLED:
+                self._recalled.clear()
+            self._recalled[key] = build()
+        found: T = self._recalled[key]
+        return found
 
     def _conditions(self, filters: Filters) -> Iterable[tuple[str, Sequence[object]]]:
         if filters.scope or not filters.ids:
@@ -176,6 +194,9 @@ class Library(Shelf):
         if len(found) > 1:
             raise SyxdeckError(f"Several patches have an id that starts with {id}. Give more of it.")
         return int(found[0])
+
+    def aliases(self, row: int) -> list[str]:
+        return self.column("SELECT name FROM alias WHERE patch = ?", row)
 
     def history(self, row: int) -> list[int]:
         """Every version that this one was made from or into, and itself; oldest first."""

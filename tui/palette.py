@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from syxdeck.tui.actions import actions_of
+from syxdeck.tui.browser import Browser
 from syxdeck.tui.deck import Deck
 from syxdeck.tui.dialogs import Offer, Picker, matching
 from syxdeck.tui.rig import command_offers
@@ -46,6 +47,7 @@ def palette(deck: Deck) -> Picker:
         actions, words = matching(fixed, query), query.casefold().split()
         # An action leads only where its title begins as typed, so that `algorithm 5` or `piano` find their own.
         leading = [offer for offer in actions if offer.label.casefold().startswith(words[0])]
-        return [*leading, *found, *(offer for offer in actions if offer not in leading)]
+        ranked = [*leading, *found, *(offer for offer in actions if offer not in leading)]
+        return ranked or list(deck.view_of(Browser).offers(query, fuzzy=True))
 
     return Picker("A command, a patch, a parameter, or an edit such as: op1 level 80", search)

@@ -1,0 +1,110 @@
+"""Making new sounds from old ones: copying groups, morphing, mutating and comparing."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import name_of
+from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import counted
+from syxdeck.tui.actions import action
+from syxdeck.tui.dialogs import Offer, Picker
+from syxdeck.tui.editor.subject import Subject
+
+if TYPE_CHECKING:
+    from syxdeck.devices.groups import Group
+
+
+class Shaping:
+    def __init__(self, subject: Subject) -> None:
+        self._subject, self._deck = subject, subject.deck
+        self._copied: tuple[Patch, Group] | None = None
+        #: The groups that mutation leaves alone, by device and kind.
+        self._locks: dict[tuple[str, str], set[str]] = {}
+
+    def _editable(self) -> Patch:
+        if self._subject.pane.comparing:
+            raise SyxdeckError("This is the original. Press c to go back to your edit.")
+        return self._subject.patch
+
+    def _choose_other(self, title: str, then: Callable[[str, Patch], None]) -> None:
+        from syxdeck.tui.choosing import choose_patch
+
+        draft, patch = self._subject.pane.require_draft(), self._subject.patch
+        original = Offer("The original", "as it was opened", partial(then, "the original", draft.original))
+        first = [original] * (draft.original != patch)
+        choose_patch(self._deck, title, patch.device, patch.kind, lambda choice: then(choice.name, choice.patch), first)
+
+    def _choose_group(self, title: str, groups: "list[Group]", then: "Callable[[Group], None]") -> None:
+        """It starts on the widest group that holds the selected parameter."""
+        if not groups:
+            raise SyxdeckError("That patch has no group to copy.")
+        param = self._subject.param
+        start = next((index for index, group in enumerate(groups) if group.holds(param)), 0)
+        offers = [Offer(group.label, group.prefix, partial(then, group)) for group in groups]
+        self._deck.open(Picker(title, offers, start=start))
+
+    def _paste(self, source: Patch, group: "Group") -> None:
+        from syxdeck.devices.groups import copy_group, groups_of
+
+        def onto(target: "Group") -> None:
+            patch, skipped = copy_group(source, group, self._editable(), target)
+            self._deck.panes.change(self._subject.pane, patch)
+            lacking = f" This patch has no place for {counted(len(skipped), 'value')}, such as {''.join(skipped[:1])}."
+            self._deck.say(f"Copied {group.label} of {name_of(source)} onto {target.label}.{lacking * bool(skipped)}")
+
+        targets = [each for each in groups_of(self._editable()) if each.fits(group)]
+        # A patch may lack the group altogether, and still take it whole.
+        targets += [group] * all(each.prefix != group.prefix for each in targets)
+        onto(targets[0]) if len(targets) == 1 else self._choose_group(f"Paste {group.label} onto", targets, onto)
+
+    @action("shape.copy", "Copy a group, such as an operator or an effect", "y")
+    def copy(self) -> None:
+        from syxdeck.devices.groups import groups_of
+
+        def keep(group: "Group") -> None:
+            self._copied = patch, group
+            self._deck.say(f"Copied {group.label}. Y pastes it, here or in another patch.")
+
+        patch = self._subject.patch
+        self._choose_group("Copy", groups_of(patch), keep)
+
+    @action("shape.paste", "Paste the copied group", "Y")
+    def paste(self) -> None:
+        if self._copied is None:
+            raise SyxdeckError("No group has been copied. Press y to copy one.")
+        self._paste(*self._copied)
+
+    @action("shape.take", "Take a group from another patch", "C")
+    def take(self) -> None:
+        from syxdeck.devices.groups import groups_of
+
+        def chosen(name: str, source: Patch) -> None:
+            self._choose_group(f"Take from {name}", groups_of(source), partial(self._paste, source))
+
+        self._editable()
+        self._choose_other("Take a group from", chosen)
+
+    @action("shape.morph", "Morph towards another patch", "M")
+    def morph(self) -> None:
+        from syxdeck.devices.blend import mutable_groups
+        from syxdeck.tui.editor.trials import Morph
+
+        mutable_groups(self._editable())
+        self._choose_other(
+            "Morph towards", lambda name, other: Morph(self._subject.pane, name, other).start(self._deck)
+        )
+
+    @action("shape.mutate", "Mutate by an amount, with groups locked", "R")
+    def mutate(self) -> None:
+        from syxdeck.tui.editor.trials import Mutation
+
+        Mutation(self._subject.pane, self._locks.setdefault(self._editable()[:2], set())).start(self._deck)
+
+    @action("shape.diff", "Show the differences from another patch", "D")
+    def diff(self) -> None:
+        from syxdeck.tui.choosing import show_differences
+
+        own = name_of(self._subject.patch), self._subject.patch
+        self._choose_other("Compare with", lambda name, other: show_differences(self._deck, own, (name, other)))
