@@ -11,7 +11,12 @@ from syxdeck.midi.errors import SyxdeckError
 
 def launch(files: Sequence[Path], *, demo: bool = False, home: Home | None = None, screen: str | None = None) -> int:
     if len(files) == 1 and not files[0].is_dir():
-        open_document(files[0]).require_patches()
+        from syxdeck.sequencer.opening import is_sequence
+
+        if is_sequence(files[0]):
+            screen = "Sequence"
+        else:
+            open_document(files[0]).require_patches()
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise SyxdeckError("The app needs a terminal. Over SSH, use `ssh -t`; for scripts, see `syxdeck --help`.")
     from syxdeck.tui.app import run

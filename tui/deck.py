@@ -53,6 +53,8 @@ class Deck:
         self.followers: dict[str, Callable[[Any], object]] = {}
         #: Work in the background that Cancel stops.
         self.cancellable: list[threading.Event] = []
+        #: What screens do to keep their unsaved work when the app ends.
+        self.closers: list[Callable[[], object]] = []
         self.view_name = next(iter(VIEWS))
         self._views: dict[str, View] = {}
         self.settings = Settings(home.settings)
@@ -76,7 +78,11 @@ class Deck:
 
         self.guarded(self.rig.load)
         last_screen = self.session.restore()
-        if files:
+        if files and screen == "Sequence":
+            from syxdeck.tui.sequence.view import SequenceView
+
+            self.guarded(partial(self.view_of(SequenceView).open_path, files[0]))
+        elif files:
             self.view_of(Browser).open_paths(files)
         self.view_name = screen or (last_screen if last_screen in VIEWS and not files else self.view_name)
         self._follow()
@@ -93,6 +99,8 @@ class Deck:
 
     def close(self) -> None:
         self.session.save_now()
+        for keep in self.closers:
+            keep()
         self.link.close()
 
     @cached_property

@@ -47,15 +47,22 @@ class Dialog(ABC):
 
 
 class Prompt(Dialog):
-    """It stays open, with the text as typed, if `submit` raises."""
+    """It stays open, with the text as typed, if `submit` raises. Typing replaces `text`, unless `keep` is set."""
 
     takes_text = True
 
     def __init__(
-        self, title: str, submit: Callable[[str], object], text: str = "", *, help: str = "", path: bool = False
+        self,
+        title: str,
+        submit: Callable[[str], object],
+        text: str = "",
+        *,
+        help: str = "",
+        path: bool = False,
+        keep: bool = False,
     ) -> None:
         self._title, self._submit, self._help, self._path = title, submit, help, path
-        self._field = Field(text, fresh=not path)
+        self._field = Field(text, fresh=not (path or keep))
         self.hints = (("enter", "accept"), *[("tab", "complete")] * path, ("esc", "cancel"))
 
     def press(self, key: str) -> None:
