@@ -82,10 +82,10 @@ class Instrument:
         self.require_ready()
         self.output.submit(Job(self.name, sends, key, done))
 
-    def forget(self) -> None:
+    def forget(self, *, keep_mode: bool = False) -> None:
         """Something else, such as a program change, may have changed its sounds and mode."""
         self._stale |= self.buffers.keys()
-        self._mode = frozenset()
+        self._mode = self._mode if keep_mode else frozenset()
 
     def auditioning(self, patch: Patch, unit: Unit | None = None, others: Sequence[Patch] = ()) -> Conversation[None]:
         if patch.device not in (self.device.id, GENERIC):
