@@ -52,6 +52,10 @@ class Out(NamedTuple):
     step: int = 0
 
     @property
+    def is_pedal(self) -> bool:
+        return self.message[1:2] == b"\x40" and self.message[0] >> 4 == 0xB
+
+    @property
     def sends(self) -> Sequence[Send]:
         if self.change is None:
             return [Send(self.message)]
@@ -172,7 +176,13 @@ class Score:
         earlier = reversed(dict.fromkeys(each.name for each in reversed(self.passes[:index])))
         parts = [(self.blocks[name], self.blocks[name].length + 1) for name in earlier]
         parts.append((self.blocks[here.name], position - here.start))
-        return [out for block, tick in parts for out in block.state_before(tick) if out.track not in block.silent]
+        # A change of pattern lifts the pedal.
+        return [
+            out
+            for block, tick in parts
+            for out in block.state_before(tick)
+            if out.track not in block.silent and (block is parts[-1][0] or not out.is_pedal)
+        ]
 
 
 def hazard_in(message: bytes) -> Hazard | None:

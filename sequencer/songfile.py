@@ -112,11 +112,24 @@ def _event(text: str) -> tuple[int, bytes]:
     return int(match[1]), data
 
 
+class _StepTable(Table):
+    """The steps of a track share the line number of their list, so a mistake also names its step."""
+
+    def __init__(self, table: Table, at: int) -> None:
+        super().__init__(table.values, table.source, "")
+        self._table, self._at = table, at
+
+    def where(self, key: str | None = None) -> str:
+        return f"{self._table.where(key)}, step {self._at}"
+
+
 def _step(table: Table) -> Step:
     table.allow(("at", *Step._fields, "ramps"))
+    if not isinstance(table.values.get("locks", {}), dict):
+        table.fail("locks", 'locks are written as { "filter.cutoff" = 80 }.')
     values, ramps = table.table("locks").flattened(), {name.lower() for name in _words(table, "ramps")}
     for name in sorted(ramps - values.keys()):
-        table.fail("ramps", f"step {table.values['at']} ramps {name}, which it does not lock.")
+        table.fail("ramps", f"it ramps {name}, which it does not lock.")
     with table.blame("notes"):
         notes = parse_notes(" ".join(_words(table, "notes")))
     with table.blame("events"):
@@ -137,7 +150,7 @@ def _track(table: Table) -> Track:
         at = each.integer("at", *LIMITS["length"], None) or each.fail(None, "each step needs its number: at = 1.")
         if at - 1 in steps:
             each.fail("at", f"step {at} is given twice.")
-        steps[at - 1] = _step(each)
+        steps[at - 1] = _step(_StepTable(each, at))
     return Track(
         table.required("to"),
         table.text("name", ""),

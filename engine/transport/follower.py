@@ -26,6 +26,7 @@ class Follower:
         self._clocks: deque[float] = deque(maxlen=25)
         self._quarters = timecode.QuarterFrames()
         self._rolling = False
+        self._paused_at: float | None = None
         # The time at which the leader's time code was at the top of the song.
         self._zero = 0.0
         self._dropout: Timer | None = None
@@ -71,11 +72,14 @@ class Follower:
         assert self._player.head
         if (loop := self._player.head.score.loop) and position >= loop[1]:
             position = loop[0] + (position - loop[0]) % (loop[1] - loop[0])
+        self._paused_at = None
         self._player.cue(position, sounds=False)
         if self._rolling:
             self._go()
 
     def _go(self) -> None:
+        if self._paused_at is not None:
+            self._locate(self._paused_at)
         self._rolling = self._mode != "mtc"
         if self._mode == "remote" and self._player.state == "waiting":
             self._player.run(self._loop.now())
@@ -85,7 +89,8 @@ class Follower:
         if player.state == "playing":
             position = player.position()
             # Continue goes on at the clock after the last one heard.
-            self._locate((position // CLOCK_TICKS + 1) * CLOCK_TICKS if player.tick_seconds else position)
+            self._paused_at = (position // CLOCK_TICKS + 1) * CLOCK_TICKS if player.tick_seconds else position
+            player.halt("waiting")
 
     def _clock(self) -> None:
         player, now, clocks = self._player, self._loop.now(), self._clocks

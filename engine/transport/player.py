@@ -52,6 +52,7 @@ class Player:
         self._anchor = (0.0, 0.0)
         self._next_beat = math.inf
         self._finishing = False
+        self._pedals: list[Out] = []
         self._timers: list[Timer] = []
         self._timer: Timer | None = None
 
@@ -99,9 +100,10 @@ class Player:
         self.halt("waiting")
         self._line_up()
         outs = self._head.locate(position, sounds=sounds)
-        for out in outs:
+        # A pedal that is down there stays up until it plays.
+        self._pedals = [out for out in outs if out.is_pedal]
+        for out in (out for out in outs if not out.is_pedal):
             self.sender.send_now(out)
-        self._changed()
         return any(isinstance(out.change, Load) for out in outs)
 
     def play(self, position: float) -> None:
@@ -129,6 +131,8 @@ class Player:
         head = self._head
         self.state, self._anchor = "playing", (when, head.position)
         self.leader.start(head.position, head.score.timebase.seconds(head.position) / self.speed, when)
+        for out in self._pedals:
+            self.sender.send(out, when)
         self.follow_beats(head.position)
         self._turn()
         self._changed()
@@ -246,3 +250,4 @@ class Player:
             for out in self.head.rest() if not self.head.ended else ():
                 self.sender.send_now(out)
         self.state = state
+        self._changed()

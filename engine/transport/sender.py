@@ -33,7 +33,6 @@ class Sender:
         self._lead = self._slowest = 0.0
         self._epoch = 0
         self._held: defaultdict[Instrument, Held] = defaultdict(Held)
-        self._changed: set[Instrument] = set()
         self._bulk: defaultdict[Instrument, deque[Job]] = defaultdict(deque)
 
     def line_up(self, names: Iterable[str], *, lead: bool) -> None:
@@ -71,35 +70,28 @@ class Sender:
                 instrument.output.send_now(instrument.name, out.message)
                 self._held[instrument].see(out.message)
                 if out.message[0] >> 4 in (0xB, 0xC):
-                    self._forget(instrument, again=out.message[0] >> 4 == 0xC)
+                    instrument.forget(keep_mode=out.message[0] >> 4 == 0xB)
         except SyxdeckError as error:
             self.problems[f"{instrument.name}: {error}"] = None
 
-    def _forget(self, instrument: Instrument, *, again: bool) -> None:
-        """Not at every lock, since the instrument would then be put into its edit mode for each."""
-        if again or instrument not in self._changed:
-            instrument.forget()
-            self._changed.add(instrument)
-
     def _change(self, instrument: Instrument, change: Load | Tweak) -> None:
         if isinstance(change, Tweak):
-            self._forget(instrument, again=False)
+            instrument.forget(keep_mode=True)
             if change.kind == MIDI:
                 instrument.send(change.edit.sends, (MIDI, change.edit.key))
             else:
                 instrument.send_edit(change.kind, change.param, change.edit)
         elif change.part:
             instrument.send(change.sends, ("part", change.patch.kind, change.part))
-            self._forget(instrument, again=True)
+            instrument.forget()
         else:
             instrument.audition(change.patch, change.sends)
-            self._changed.discard(instrument)
 
     def _sysex(self, instrument: Instrument, message: bytes) -> None:
         output, waiting = instrument.output, self._bulk[instrument]
         if message[1] != 0x7F:
             instrument.require_ready()
-            self._forget(instrument, again=True)
+            instrument.forget()
         while waiting and waiting[0].started:
             waiting.popleft()
         if message[1] == 0x7F or (len(message) <= _SHORT_SYSEX and not waiting):
@@ -133,8 +125,5 @@ class Sender:
         for instrument, held in self._held.items():
             for message in held.release():
                 instrument.output.send_now(instrument.name, message)
-        for instrument in self._changed:
-            instrument.forget()
         self._bulk.clear()
         self._held.clear()
-        self._changed.clear()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from syxdeck.devices.words import Narrator
 from syxdeck.engine.rig import Member
 from syxdeck.midi import smf
+from syxdeck.midi.describe import controller_name
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.smf.charset import is_japanese
 from syxdeck.midi.text import counted
@@ -154,7 +155,9 @@ class EventEditor:
         for y, index in self._events.lines(sheet):
             row, role = rows[index], "selected" if index == self._events.index else "text"
             text = eventlist.row_text(row, reading.japanese)
-            if text.startswith(("hex", "cc")):
+            if text.startswith("cc"):
+                text = f"{text}  {controller_name(row.event.data[1])}"
+            elif text.startswith("hex"):
                 text = f"{text if len(text) < 22 else text[:21] + '…'}  {Narrator().describe(row.event.data)}"
             when = eventlist.time_text(reading.time, self._number, row.event.tick)
             sheet.text(0, y, f"{when:<10} {text}", role, sheet.width)
@@ -252,7 +255,7 @@ class EventEditor:
     def route(self) -> None:
         self._deck.rig.pick("Play this track on", partial(self._reroute, [self._number]))
 
-    @action("file.route-all", "Choose the instrument for every track of the file", "I", hint="instrument")
+    @action("file.route-all", "Choose the instrument for every track of the file", "I", hint="route")
     def route_all(self) -> None:
         self._deck.rig.pick("Play every track on", partial(self._reroute, range(len(self._reading.file.tracks))))
 

@@ -149,6 +149,10 @@ def _step(editor: "PatternEditor", box: Sheet) -> None:
     ]
     for y, items in enumerate(lines):
         legend(editor.deck, sheet, 1, y, items)
+    playing = editor.view.playing
+    border_legend(
+        editor.deck, box, [(playing.tap, "tap tempo"), (playing.change_settings, "sync, keyboard, recording")]
+    )
 
 
 def _chain(editor: "PatternEditor", box: Sheet) -> None:

@@ -34,7 +34,7 @@ class Playing:
         self._options: dict[str, Any] = {}
         # Only one revision is on its way at a time, so that a held key does not build a backlog.
         self._revising = self._stale = False
-        # A start or stop that the engine has not yet reported.
+        # A start or stop that the engine has not yet answered.
         self._expected: bool | None = None
         self._aimed: object = ()
         self._taps: deque[float] = deque(maxlen=8)
@@ -49,10 +49,6 @@ class Playing:
         """The engine's, while it plays this piece; else empty."""
         status = self._engine
         return status if status["state"] != "stopped" and status["owner"] == self._view.work.token else {}
-
-    def heard_from_engine(self) -> None:
-        if self._expected == (self._engine["state"] != "stopped"):
-            self._expected = None
 
     def _piece(self) -> dict[str, Any]:
         work = self._view.work

@@ -25,7 +25,7 @@ class Tracks:
         editor = self._editor
         song = edits.with_track(editor.song, editor.pattern_index, number, track._replace(to=member.name))
         editor.view.change(edits.with_device(song, member.name, member.device))
-        editor.go(number)
+        editor.go(number, None if track.steps else 0)
 
     @action("track.add", "Add a track", "a")
     def add(self) -> None:

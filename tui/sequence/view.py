@@ -66,9 +66,7 @@ class SequenceView(View):
         return self.patterns.piano.hints() if self.editor is self.patterns else None
 
     def event(self, topic: str, data: Any) -> None:
-        if topic == "transport":
-            self.playing.heard_from_engine()
-        elif topic == "take":
+        if topic == "take":
             self.playing.took(data)
         elif topic == "keys" and self.editor is self.patterns and not self.deck.dialogs:
             self.patterns.piano.hear(data["key"], data["velocity"])

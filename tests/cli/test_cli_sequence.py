@@ -1,0 +1,121 @@
+"""`play`, `record`, `stop` and `song`, with a real engine and a pty."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from support.cable import wait_until
+from support.songs import midi_file, midicsv, midicsv_notes, song, track
+from syxdeck.cli.demo import furnish
+from syxdeck.library.home import Home
+from syxdeck.midi import smf
+from syxdeck.sequencer.song import Link, Lock, Pattern, Song, Step
+from syxdeck.sequencer.songfile import piece_bytes
+
+ENDLESS = midi_file("00 B0 40 7F 00 90 3C 64 FF FF 7F 80 3C 00")
+
+
+@pytest.fixture
+def rig(cli, cable):
+    cli("rig", "add", "synth", "--device", "generic", "--out", cable.port)
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(data):
+        (tmp_path / "piece").write_bytes(data if isinstance(data, bytes) else piece_bytes(data))
+        return tmp_path / "piece"
+
+    return write
+
+
+def spawn(*words):
+    return subprocess.Popen([sys.executable, "-m", "syxdeck.cli", *map(str, words)], stderr=subprocess.PIPE, text=True)
+
+
+def test_play_returns_at_the_end_and_sends_a_reset_only_with_yes(cli, cable, rig, file):
+    path = file(midi_file("00 F0 05 7E 7F 09 01 F7 00 95 3C 64 05 85 3C 00"))
+    assert "resets the instrument. --yes sends all" in cli("play", path).err
+    assert cable.take(2) == ["95 3C 64", "85 3C 00"]
+    cli("play", path, "--to", "SYNTH", "--yes")
+    assert cable.take(3) == ["F0 7E 7F 09 01 F7", "95 3C 64", "85 3C 00"]
+
+
+def test_ctrl_c_stops_and_releases(cable, rig, file):
+    with spawn("play", file(ENDLESS)) as process:
+        cable.take(2)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    assert cable.take(2) == ["80 3C 00", "B0 40 00"]
+
+
+def test_playing_outlives_its_terminal_until_stop(cli, cable, rig, file):
+    with spawn("play", file(song(track(length=1, s1=60))), "--pattern", "A") as process:
+        cable.take(1)
+        process.send_signal(signal.SIGHUP)
+    cable.messages.clear()
+    wait_until(lambda: len(cable.messages) > 4)
+    cli("stop")
+    wait_until(lambda: cable.messages[-1] == b"\x80\x3c\x00")
+
+
+def test_another_file_takes_over_while_one_plays(cli, cable, rig, file):
+    with spawn("play", file(ENDLESS)) as process:
+        cable.take(2)
+        cli("play", file(midi_file("00 C0 05")))
+        assert process.wait() == 0
+    assert cable.take(3) == ["80 3C 00", "B0 40 00", "C0 05"]
+
+
+@pytest.mark.parametrize("how", ["stop", "ctrl-c"])
+def test_record_writes_a_midi_file(cli, cable, rig, tmp_path, how):
+    out = tmp_path / "take.mid"
+    with spawn("record", "-o", out, "--metronome", "--tempo", "400") as process:
+        assert "Recording synth" in process.stderr.readline()
+        cable.write(bytes.fromhex("90 3C 64 F0 7D 01 F7 80 3C 00"))
+        cable.messages.clear()
+        cable.take(5)
+        cli("stop") if how == "stop" else process.send_signal(signal.SIGINT)
+        assert process.wait() == 0
+    events = smf.read(out.read_bytes()).tracks[0].events
+    assert [event.data.hex() for event in events if event.kind != "meta"] == ["903c64", "f07d01f7", "803c00"]
+    assert "exists already" in cli("record", "-o", out, status=1).err
+
+
+def test_failures_name_their_cause(cli, rig, file, tmp_path):
+    assert "neither a MIDI file nor a song" in cli("play", file(b"hello"), status=1).err
+    assert "it is empty" in cli("song", file(b""), status=1).err
+    assert "no instrument called 'dx'" in cli("play", file(ENDLESS), "--to", "dx", status=1).err
+    assert "from 20 to 400" in cli("play", file(ENDLESS), "--tempo", "nan", status=2).err
+    assert "Nothing came from synth" in cli("record", "--seconds", "0.05", "-o", tmp_path / "x.mid", status=1).err
+    busy = Pattern("A", (track(length=1, resolution="1/64", s1=Step((1, 2, 3), ratchet=8)),), 50, 1024)
+    assert "which is the limit" in cli("song", file(Song(patterns=(busy,), chain=(Link("A", 99),))), status=1).err
+
+
+def test_song_counts_note_ons_with_a_velocity(cli, file):
+    (record,) = cli("song", file(midi_file("", "00 90 3C 64 60 3C 00 00 3E 01 60 80 3E 40")), "--json").records
+    assert (record["tracks"], record["notes"], record["seconds"]) == (2, 2, 1.0)
+
+
+@pytest.mark.needs("midicsv")
+def test_midicsv_reads_an_export_made_without_a_rig(cli, file, tmp_path):
+    step = Step((60,), locks=(Lock("op2.output_level", "50"),))
+    piece = song(track("dx", s2=step), chain=(Link("A"), Link("A", 1, 60, (2, 4))), devices={"dx": "dx7ii"})
+    (record,) = cli("song", file(piece), "-o", tmp_path / "out.mid", "--json").records
+    assert (record["tracks"], record["notes"], record["seconds"]) == (1, 2, 6.0)
+    rows = [" ".join(row[1:]) for row in midicsv(tmp_path / "out.mid")]
+    lock = rows.index("120 System_exclusive 6 67 16 0 100 50 247")
+    assert rows[lock + 1 : lock + 3] == ["120 Note_on_c 0 60 100", "210 Note_off_c 0 60 0"]
+    assert {"1920 Tempo 1000000", "1920 Time_signature 2 2 24 8"} <= set(rows)
+    assert "exists already" in cli("song", file(piece), "-o", tmp_path / "out.mid", status=1).err
+
+
+@pytest.mark.needs("midicsv")
+def test_the_demo_song_uses_several_instruments_and_locks(cli, home, tmp_path):
+    furnish(Home.at(home))
+    outcome = cli("song", home / "night-bus.toml", "-o", tmp_path / "demo.mid", "--json")
+    rows = midicsv(tmp_path / "demo.mid")
+    assert (outcome.err, outcome.records[0]["tracks"], outcome.records[0]["notes"]) == ("", 4, midicsv_notes(rows))
+    assert min(sum(row[2] == kind for row in rows) for kind in ("Control_c", "System_exclusive")) > 100
