@@ -1,16 +1,19 @@
 """Commands about ports and the instruments on them."""
 
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 
 from syxdeck.cli.command import JSON, OPTION, Args, UsageError, arg, command, emit, say, say_table, warn, warn_all
 from syxdeck.cli.remote import ask_engine, member_named
 from syxdeck.devices.registry import get_device
-from syxdeck.engine.rig import add_member, load_rig, remove_member
+from syxdeck.engine.rig import add_member, load_rig, remove_member, suggested_name
+from syxdeck.engine.scan import scan
 from syxdeck.library.home import Home
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.ports import SIM
 from syxdeck.midi.ports.survey import survey
+from syxdeck.midi.text import counted
 
 
 @command(JSON)
@@ -50,10 +53,24 @@ def _list(args: Args) -> None:
         warn("The rig is empty. Try: syxdeck rig add NAME --device DEVICE --out PORT")
 
 
+def _scan(args: Args) -> int:
+    found = survey()
+    ports = found.two_way()
+    answers = list(scan(ports))
+    for port, device, model in answers:
+        if args.json:
+            emit({"name": None, "device": device.id, "found": True, "model": model, "port": port})
+        else:
+            say(f"{model}: syxdeck rig add {suggested_name(device)} --device {device.id} --out {shlex.quote(port)}")
+    if not answers:
+        raise SyxdeckError(f"No instrument answered on {counted(len(ports), 'two-way port')}. {found.problem}".rstrip())
+    return 0
+
+
 def _detect(args: Args) -> int:
     members, status = [member_named(args.name)] if args.name else load_rig(Home.locate().rig), 0
-    if not members:
-        raise SyxdeckError("The rig is empty. Add an instrument with `syxdeck rig add`, and detect checks it.")
+    if args.scan or not members:
+        return _scan(args)
     for member in members:
         device = get_device(member.device)
         try:
@@ -91,6 +108,7 @@ _ACTIONS: dict[str, Callable[[Args], int | None]] = {"add": _add, "list": _list,
     arg("--rate", type=int, metavar="N", help="bytes a second; a MIDI cable carries 3125"),
     arg("--latency-ms", type=float, metavar="MS", help="how long it takes to sound"),
     arg("--names", type=Path, metavar="FILE", help="a MIDNAM file with its sounds' names"),
+    arg("--scan", action="store_true", help="detect: ask on every port, as with an empty rig"),
     OPTION,
     JSON,
 )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from syxdeck.midi.notes import note_name, note_number
 
-_QUANTITY = re.compile(r"([-+]?(?:\d{1,12}[.,]?\d*|[.,]\d+))([a-z%']*)")
+_QUANTITY = re.compile(r"([-+]?(?:\d{1,12}(?:[.,]\d{0,12})?|[.,]\d{1,12}))([a-z%']*)")
 
 
 def _fold(text: str) -> str:

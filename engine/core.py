@@ -1,10 +1,13 @@
 """The engine without its socket: requests in, MIDI and events out."""
 
+import gc
 import logging
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from syxdeck.devices.device import Device
 from syxdeck.engine.editing import Editing
 from syxdeck.engine.instrument import AlmostFree
 from syxdeck.engine.loop import Loop
@@ -23,6 +26,14 @@ S = TypeVar("S", bound=Service)
 #: Seconds that the engine stays up with nothing to do, so that a script's next command finds it.
 LINGER = 8.0
 _RESCAN = 0.5
+
+
+def _build_layouts(devices: Iterable[Device]) -> None:
+    """A drum kit's table takes a fifth of a second to build, which must not fall between two notes."""
+    for device in devices:
+        for kind in device.kinds:
+            device.layout(kind)
+            gc.freeze()
 
 
 class Housekeeping(Service):
@@ -44,6 +55,8 @@ class Housekeeping(Service):
 
     def greet(self, peer: Peer, topic: str) -> None:
         if topic == "rig":
+            devices = {instrument.device for instrument in self.engine.wiring.instruments.values()}
+            threading.Thread(target=_build_layouts, args=(devices,), daemon=True).start()
             peer.send({"event": "rig", "data": self.engine.rig_status()})
 
     def op_status(self, request: Request) -> None:

@@ -10,7 +10,7 @@ from syxdeck.devices.edits import apply_edits
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.words import HAZARD_WORDS, patch_hazard
 from syxdeck.engine.input import InputFeed
-from syxdeck.engine.instrument import ASKING, Instrument
+from syxdeck.engine.instrument import Instrument
 from syxdeck.engine.output import Job
 from syxdeck.engine.rig import checked_options
 from syxdeck.engine.service import Peer, Request, Service
@@ -114,7 +114,7 @@ class Editing(Service):
         if any(isinstance(step, Ask) for step in steps()):
             instrument.require_ready()
             instrument.drop_waiting(chosen.kind)
-            instrument.converse(ASKING, asking_first(steps()), self.engine.publish_rig, asked)
+            instrument.converse("Sending", asking_first(steps()), self.engine.publish_rig, asked, brief=True)
         else:
             warnings: list[str] = []
             queue(sends_of(steps(), warnings), warnings)
@@ -158,7 +158,7 @@ class Editing(Service):
                     pass  # The patch that we knew lacks this parameter, so we no longer know the buffer.
             return {}
 
-        self.converse(request, instrument, f"Edit {instrument.name}", conversation(), follow)
+        self.converse(request, instrument, f"Edit {instrument.name}", conversation(), follow, brief=True)
 
     def op_fetch(self, request: Request, to: str, kind: str | None, options: dict[str, str] | None = None) -> None:
         instrument = self.engine.wiring.find(to)

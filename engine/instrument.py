@@ -22,10 +22,6 @@ from syxdeck.midi.ports.base import PortError
 _MANY_EDITS = 24
 
 
-#: The title of the moment's exchange that some instruments need before a patch is sent.
-ASKING = "Preparing"
-
-
 class AlmostFree(SyxdeckError):
     """The request can be made again as soon as the instrument has answered."""
 
@@ -40,6 +36,7 @@ class Instrument:
         self.name, self.device = member.name, get_device(member.device)
         self.simulator: Simulator | None = None
         self.transfer: Transfer | None = None
+        self._brief = False
         #: What to do when the transfer ends.
         self.deferred: list[Callable[[], None]] = []
         #: The edit buffers by kind, as far as we know them.
@@ -73,7 +70,7 @@ class Instrument:
     def require_ready(self) -> None:
         if not self.output.port:
             raise PortError(f"{self.name} is not connected. {self.output.problem}")
-        if self.transfer and self.transfer.title == ASKING:
+        if self.transfer and self._brief:
             raise AlmostFree(self)
         if self.transfer:
             raise SyxdeckError(f"{self.name} is busy: {self.transfer.title}. Wait for it or cancel it.")
@@ -145,9 +142,17 @@ class Instrument:
         return [send for param, edit in newest.values() for send in self.send_edit(kind, param, edit)]
 
     def converse(
-        self, title: str, conversation: Conversation[Any], changed: Callable[[], None], then: Callable[[Transfer], None]
+        self,
+        title: str,
+        conversation: Conversation[Any],
+        changed: Callable[[], None],
+        then: Callable[[Transfer], None],
+        *,
+        brief: bool = False,
     ) -> None:
+        """Requests that come during a `brief` transfer wait for it; during another they are refused."""
         self.require_ready()
+        self._brief = brief
 
         def finished(transfer: Transfer) -> None:
             self.transfer = None

@@ -90,6 +90,11 @@ def serve(home: Home) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     # A client's thread hands the interpreter back to the clock within this time.
     sys.setswitchinterval(0.0002)
+    if sys.platform == "win32":
+        import ctypes
+
+        # Windows otherwise wakes a sleeping thread only every 15 ms.
+        ctypes.windll.winmm.timeBeginPeriod(1)
     loop = Loop()
     engine = Engine(loop, home)
     address = protocol.address(home)

@@ -65,6 +65,8 @@ class Service:
         title: str,
         conversation: Conversation[Any],
         result: Callable[[Transfer], dict[str, Any]],
+        *,
+        brief: bool = False,
     ) -> None:
         """Run a transfer, and answer `request` with `result(transfer)` and its warnings."""
 
@@ -74,4 +76,4 @@ class Service:
             else:
                 request.reply(**result(transfer), warnings=transfer.warnings)
 
-        instrument.converse(title, conversation, self.engine.publish_rig, finished)
+        instrument.converse(title, conversation, self.engine.publish_rig, finished, brief=brief)

@@ -34,6 +34,16 @@ def refuse_existing(path: Path) -> None:
         raise SyxdeckError(f"{path} exists already. Choose another name, or replace it with --force.")
 
 
+def _sync_folder(folder: Path) -> None:
+    """So that the new name survives a power cut. Windows and some file systems have no such call."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
 def write_atomic(path: Path, data: bytes, *, replace: bool = False) -> None:
     """Write all of `data` or leave `path` as it was. An existing file stays unless `replace` is set."""
     if not replace:
@@ -50,6 +60,7 @@ def write_atomic(path: Path, data: bytes, *, replace: bool = False) -> None:
         if target.exists():
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         temporary.replace(target)
+        _sync_folder(target.parent)
     except OSError as error:
         raise SyxdeckError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:

@@ -22,6 +22,7 @@ from syxdeck.tui.surface import Surface
 
 # Bytes a second that an SSH login is assumed to carry, unless config.toml says otherwise.
 _SSH_RATE = 16_000
+_HANG_UP_SECONDS = 1.0
 
 
 class SyxdeckApp(App[None], inherit_bindings=False):
@@ -46,7 +47,7 @@ class SyxdeckApp(App[None], inherit_bindings=False):
 
     def on_ready(self) -> None:
         self.post(self.deck.settle)
-        if not self.is_headless and sys.platform != "win32":
+        if not self.is_headless:
             self._watch_terminal()
 
     def on_unmount(self) -> None:
@@ -91,6 +92,8 @@ class SyxdeckApp(App[None], inherit_bindings=False):
 
     def _watch_terminal(self) -> None:
         """Leave at once when the terminal vanishes, with or without a signal to say so."""
+        if sys.platform == "win32":
+            return
 
         def hung_up() -> None:
             with suppress(SyxdeckError):
@@ -104,10 +107,13 @@ class SyxdeckApp(App[None], inherit_bindings=False):
             if poller.poll()[0][1] & select.POLLHUP:
                 with suppress(RuntimeError):
                     self._tasks.call_soon_threadsafe(hung_up)
+                # A link that froze before it dropped has left the app's thread waiting to write, for good.
+                threading.Timer(_HANG_UP_SECONDS, hung_up).start()
 
         self._tasks.add_signal_handler(signal.SIGHUP, hung_up)
         self._tasks.add_signal_handler(signal.SIGTERM, self.leave)
-        threading.Thread(target=wait_for_hang_up, daemon=True).start()
+        if hasattr(select, "poll"):  # Some macOS builds lack it.
+            threading.Thread(target=wait_for_hang_up, daemon=True).start()
 
 
 def run(home: Home, files: Sequence[Path], screen: str | None = None) -> int:

@@ -48,10 +48,13 @@ def _instruments(deck: Deck, sheet: Sheet) -> None:
     if not deck.rig.members:
         sheet.right(0, "No instruments yet: A adds one ", "dim")
     panes = deck.panes.all
-    roomy = sum(len(text) for pane in panes for text, _ in pieces(pane, True)) < sheet.width
+    # Where there is no room for every patch's name, the current one's is tried alone.
+    choices: tuple[Sequence[Pane | None], ...] = (panes, [deck.panes.current], [])
+    widths = (sum(len(text) for pane in panes for text, _ in pieces(pane, pane in some)) for some in choices)
+    named = next((some for some, width in zip(choices, widths, strict=True) if width <= sheet.width + 1), [])
     x = 1
     for pane in panes:
-        end = sheet.runs(x, 0, pieces(pane, roomy))
+        end = sheet.runs(x, 0, pieces(pane, pane in named))
         sheet.on_click(x, 0, end - x, partial(show, pane))
         x = end
 

@@ -56,7 +56,7 @@ def _plot_lines(plot: Plot, width: int, height: int, glyphs: str) -> list[str]:
 
 def draw_figure(sheet: Sheet, figure: Figure) -> int:
     """Returns the number of lines that it took."""
-    if sheet.width < 4 or sheet.height < 3:
+    if sheet.width < 4 or sheet.height < 2:
         return 0
     if isinstance(figure, Plot):
         lines, x = _plot_lines(figure, sheet.width, min(sheet.height - 1, _PLOT_HEIGHT), sheet.glyphs), 0

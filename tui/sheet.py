@@ -72,8 +72,9 @@ class Sheet:
         text = fit(printable(text[: 4 * room + 1]))
         cells = list(text) if text.isascii() or max(text) < "\u0300" or _narrow(text) else _split(text)
         if len(cells) > room:
-            cells[room - 2 :] = [cells[room - 2] if cells[room - 1] else " ", fit("…")][-room:]
-            del cells[room:]
+            if not cells[room - 1]:
+                cells[room - 2] = " "
+            cells[room - 1 :] = [fit("…")]
         elif width is not None:
             cells += [" "] * (room - len(cells))
         letters, start = self._cells.letters[self._y + y], self._x + x

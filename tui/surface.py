@@ -1,5 +1,6 @@
 """The widget that shows frames of cells, and repaints only the cells that changed."""
 
+import asyncio
 import time
 from collections.abc import Callable, Iterator
 from itertools import groupby
@@ -14,6 +15,8 @@ from syxdeck.tui.sheet import Cells
 
 # Moving the cursor and setting a style cost more bytes than painting over a gap this narrow.
 _GAP = 8
+# Drawing waits this long, which leaves the processor to the engine until an edit is out.
+_PAUSE = 0.003
 
 
 def _changes(old: Cells, new: Cells) -> Iterator[Region]:
@@ -49,14 +52,11 @@ class Surface(Widget):
         self._link_free = 0.0
 
     def schedule(self) -> None:
-        """Draw again once the keys that are waiting have been handled."""
+        """Draw again soon, once for all that has happened by then."""
         if not self._scheduled and self.is_attached:
             self._scheduled = True
-            wait = self._link_free - time.monotonic()
-            if wait > 0:
-                self.set_timer(wait, self._redraw)
-            else:
-                self.call_later(self._redraw)
+            wait = max(self._link_free - time.monotonic(), _PAUSE)
+            asyncio.get_running_loop().call_later(wait, self.call_later, self._redraw)
 
     def _redraw(self) -> None:
         self._scheduled = False

@@ -16,6 +16,10 @@ def raw_ports() -> list[str]:
 
 
 class _Stream(Port):
+    _path: Path
+    _fd: int
+    _gone: bool
+
     def __init__(self, path: str, access: int) -> None:
         if sys.platform == "win32":
             raise PortError("raw: ports need Linux or macOS.")

@@ -15,6 +15,17 @@ class Survey(NamedTuple):
     inputs: list[str]
     problem: str
 
+    def two_way(self) -> list[str]:
+        """The names that reach both an output and an input."""
+        if self.problem:
+            return self.outputs
+        # Each raw: port is one of the system's too. On JACK the two directions may belong to different clients.
+        short_inputs = {name.partition(":")[2] for name in self.inputs}
+        names = (name if name in self.inputs else name.partition(":")[2] for name in self.outputs)
+        return [
+            name for name in names if name and not name.startswith("raw:") and name in {*self.inputs, *short_inputs}
+        ]
+
 
 def _for_a_rig(direction: Direction) -> list[str]:
     names = port_names(direction)

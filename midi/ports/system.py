@@ -3,6 +3,7 @@
 import atexit
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
@@ -103,6 +104,9 @@ class _SystemPort(Port):
         self._name = name if virtual else names[find_port(name, names)]
         self.max_sysex = _LIMITS.get((api_name(), direction))
         self._client = _new_client(direction, f"{_CLIENT} simulator" if virtual else _CLIENT)
+        # Some failures, such as a send that ALSA refuses, are mere warnings to rtmidi unless a callback takes them.
+        self._errors = errors = list[str]()
+        self._client.set_error_callback(lambda kind, text, _: errors.append(text))
         try:
             with _quiet():
                 if virtual:
@@ -110,8 +114,10 @@ class _SystemPort(Port):
                 else:
                     self._client.open_port(_scan(self._client).index(self._name), direction)
         except (_rtmidi().RtMidiError, ValueError, NotImplementedError) as error:
+            errors.append(str(error))
+        if errors:
             self._client.delete()
-            raise PortError(f"Cannot open {name}; another program may be using it. ({error})") from error
+            raise PortError(f"Cannot open {name}; another program may be using it. ({errors[-1]})")
 
     def alive(self) -> bool:
         try:
@@ -130,10 +136,10 @@ class SystemOutput(_SystemPort, Output):
         super().__init__("out", name, virtual)
 
     def write(self, data: bytes) -> int:
-        try:
-            self._client.send_message(data)
-        except _rtmidi().RtMidiError as error:
-            raise PortError(f"{self._name} is gone: {error}") from error
+        self._errors.clear()
+        self._client.send_message(data)
+        if self._errors:
+            raise PortError(f"{self._name} did not take a message: {self._errors[-1]}")
         return len(data)
 
 
@@ -142,3 +148,9 @@ class SystemInput(_SystemPort):
         super().__init__("in", name, virtual)
         self._client.ignore_types(sysex=False, timing=False, active_sense=True)
         self._client.set_callback(lambda event, _: listener(bytes(event[0])))
+
+    def close(self) -> None:
+        # Closing waits for rtmidi's thread while holding the interpreter, which a callback under way still needs.
+        self._client.cancel_callback()
+        time.sleep(0.01)
+        super().close()

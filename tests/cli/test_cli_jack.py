@@ -51,6 +51,8 @@ def simulated(device, *more, port="Port 1"):
 def test_send_edit_and_fetch(tmp_path):
     with simulated("voyager", port="Port 10"), simulated("dx7ii"):
         assert "Port 10" in syxdeck("ports")
+        found = syxdeck("rig", "detect")
+        assert "--device dx7ii --out 'Port 1'" in found and "--device voyager --out 'Port 10'" in found
         syxdeck("rig", "add", "dx", "--device", "dx7ii", "--out", "Port 1", "--in", "Port 1")
         syxdeck("send", write_bank(tmp_path / "bank.syx"), "--slot", 11, "--to", "dx")
         syxdeck("tweak", "dx", "op1.output_level=80")
@@ -80,7 +82,22 @@ def test_a_message_that_jack_would_drop_is_refused(tmp_path):
         assert "raw:" in syxdeck("send", tmp_path / "big.syx", "--to", "any", status=1)
 
 
-def test_a_thousand_rescans_leak_no_client():
-    script = "from syxdeck.midi.ports.survey import survey; import os; survey(); n = len(os.listdir('/dev/fd'));"
-    script += "assert not any(survey().problem for _ in range(1000)); print(len(os.listdir('/dev/fd')) - n)"
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "0\n"
+LEAKS = """
+import os
+from syxdeck.midi import ports
+from syxdeck.midi.ports.survey import survey
+
+survey()
+before = len(os.listdir("/dev/fd"))
+assert all(survey().outputs for _ in range(1000))
+for _ in range(10):
+    ports.open_output("Port 1").close()
+    ports.open_input("Port 1", print).close()
+print(len(os.listdir("/dev/fd")) - before)
+"""
+
+
+def test_a_thousand_rescans_and_reopened_ports_leak_no_client():
+    with simulated("generic"):
+        done = subprocess.run([sys.executable, "-c", LEAKS], capture_output=True, text=True, check=True)
+    assert done.stdout == "0\n"

@@ -25,6 +25,9 @@ class Screen:
     async def type(self, text, *then):
         await self.press(*("space" if letter == " " else letter for letter in text), *then)
 
+    def click(self, x, y):
+        self.app.post_message(events.MouseDown(None, x, y, 0, 0, 1, False, False, False, x, y))
+
     async def command(self, text):
         """Run the palette's first match."""
         await self.type(f":{text}", "enter")

@@ -79,12 +79,14 @@ class GridPanel:
     def _move(self, rows: int, columns: int) -> None:
         """To the nearest cell in that direction that the patch has."""
         row, column = self._rows.index, self._columns.index
+        all_rows, all_columns = range(len(self._grid.rows)), range(len(self._grid.columns))
         if rows:
-            ahead = [(abs(r - row - rows), abs(c - column), r, c) for r, c in self._cells() if (r - row) * rows > 0]
+            ahead = sorted((r for r in all_rows if (r - row) * rows > 0), key=lambda r: abs(r - row - rows))
         else:
-            ahead = [(abs(c - column), 0, r, c) for r, c in self._cells() if r == row and (c - column) * columns > 0]
-        if ahead:
-            self._go(*min(ahead)[2:])
+            ahead, all_columns = [row], all_columns[column + 1 :] if columns > 0 else all_columns[:column]
+        nearest = sorted(all_columns, key=lambda c: abs(c - column))
+        if cell := next(((r, c) for r in ahead for c in nearest if self._id(r, c)), None):
+            self._go(*cell)
 
     @action("grid.down", "Go to the next row", "down", "j")
     def down(self) -> None:
@@ -117,7 +119,7 @@ class GridPanel:
             return "-", False
         param = subject.params[subject.outline.index[id]]
         sound = subject.layout.sounds.get(f"{self._grid.rows[row][1]}.{self._grid.columns[column][1]}")
-        text = subject.sound_name(sound) if sound else param.text(param.read(subject.patch.data))
+        text = subject.sound_name(sound) if sound else param.text(param.read(subject.blocks))
         return text, subject.other_value(param) is not None
 
     def draw(self, sheet: Sheet, title: str, *, focused: bool) -> None:

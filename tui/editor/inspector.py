@@ -191,7 +191,7 @@ class Inspector:
                 sheet.text(6 + size * 4, y, "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row), "dim")
 
     def _draw_detail(self, sheet: Sheet, anatomy: Anatomy, focused: bool) -> None:
-        place, byte, blocks = self.place, self._byte, self._subject.patch.data
+        place, byte, blocks = self.place, self._byte, self._subject.blocks
         mask, region = self._lit().get(place, 0), anatomy.region_at(place)
         x = sheet.text(0, 0, f"{place[1]:04X} = {byte:02X}  ", "title")
         for bit in range(7, -1, -1):

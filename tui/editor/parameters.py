@@ -59,7 +59,9 @@ class Parameters:
 
     def draw_groups(self, sheet: Sheet) -> None:
         names, now = list(self._subject.outline.groups), self._subject.param.group
-        inner = sheet.box("Groups [ ]", note=f"{names.index(now) + 1}/{len(names)}")
+        grids = self._subject.layout.grids
+        note = f"{names.index(now) + 1}/{len(names)}"
+        inner = sheet.box("Groups [ ]", note=f"v {grids[0].title[:12]} · {note}" if grids else note)
         self._groups.place(names.index(now))
         for y, index in self._groups.lines(inner, lambda index: self._enter(names[index])):
             here = names[index] == now
@@ -67,7 +69,7 @@ class Parameters:
 
     def draw(self, sheet: Sheet, title: str, *, focused: bool) -> None:
         subject, selected = self._subject, self._subject.param
-        params, blocks = subject.outline.groups[selected.group], subject.patch.data
+        params, blocks = subject.outline.groups[selected.group], subject.blocks
         position = params.index(selected)
         inner = sheet.box(f"{title} · {selected.group}", focused=focused, note=f"{position + 1}/{len(params)}")
         body, facts = inner.rows(inner.height - 1)

@@ -1,16 +1,23 @@
 """The patch and parameter that all parts of the Edit screen are about."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from syxdeck.devices.device import Device, Sound
 from syxdeck.devices.layout import Layout, SoundRef
 from syxdeck.devices.param import Param
-from syxdeck.devices.patch import Patch
+from syxdeck.devices.patch import Blocks, Patch
 from syxdeck.devices.registry import get_device, layout_of
 from syxdeck.engine.sounds import sound_names
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.tui.deck import Deck
 from syxdeck.tui.panes import Pane
+
+
+@lru_cache(maxsize=4)
+def _blocks(patch: Patch) -> Blocks:
+    """A rhythm set has 182 blocks, and each cell on screen reads them."""
+    return patch.data
 
 
 class Outline:
@@ -61,6 +68,10 @@ class Subject:
         return self.pane.shown
 
     @property
+    def blocks(self) -> Blocks:
+        return _blocks(self.patch)
+
+    @property
     def device(self) -> Device:
         return get_device(self.pane.device)
 
@@ -95,9 +106,9 @@ class Subject:
     def other_value(self, param: Param) -> int | None:
         """The original's value where the edit differs from it, or the edit's while the original is shown."""
         draft = self.pane.require_draft()
-        blocks = (draft.patch if self.pane.comparing else draft.original).data
+        blocks = _blocks(draft.patch if self.pane.comparing else draft.original)
         other = self.layout.find(blocks, param.id)
-        return other.read(blocks) if other and other.read(blocks) != param.read(self.patch.data) else None
+        return other.read(blocks) if other and other.read(blocks) != param.read(self.blocks) else None
 
     @property
     def sounds(self) -> Mapping[tuple[int, int, int], Sound]:
@@ -115,7 +126,7 @@ class Subject:
 
     def facts(self, param: Param) -> str:
         """One line about the selected parameter."""
-        raw, other = param.read(self.patch.data), self.other_value(param)
+        raw, other = param.read(self.blocks), self.other_value(param)
         facts = [" ".join([param.id, *param.caveats()])]
         if raw not in param.values:
             facts.insert(0, f"! out of range, stored as {raw}")

@@ -16,7 +16,7 @@ class Values:
 
     def _nudge(self, direction: int, *, coarse: bool = False) -> None:
         param = self._subject.param
-        self._subject.set({param.id: param.nudged(param.read(self._subject.patch.data), direction, coarse=coarse)})
+        self._subject.set({param.id: param.nudged(param.read(self._subject.blocks), direction, coarse=coarse)})
 
     @action("value.down", "Lower the value", "left", "h", "-", hint="less")
     def down(self) -> None:
@@ -38,7 +38,7 @@ class Values:
     def type_value(self) -> None:
         subject = self._subject
         param = subject.param
-        raw, title = param.read(subject.patch.data), f"{param.group}: {param.label}"
+        raw, title = param.read(subject.blocks), f"{param.group}: {param.label}"
         if isinstance(param.display, Choice) and not param.text(param.values[-1])[:1].isdigit():
             offers = [Offer(param.text(value), "", partial(subject.set, {param.id: value})) for value in param.values]
             subject.deck.open(Picker(title, offers, start=param.position(raw)))

@@ -93,7 +93,7 @@ class Editor(View):
             self.subject.set({param.id: raw})
 
     def _param_offers(self, query: str, most: int) -> list[Offer]:
-        params, blocks = self.subject.params, self.subject.patch.data
+        params, blocks = self.subject.params, self.subject.blocks
         edits = [
             Offer(f"Set {param.group}: {param.label} to {param.text(raw)}", param.id, partial(self._go, param, raw))
             for param, raw in typed_edits(params, query)

@@ -1,0 +1,30 @@
+"""Finding instruments that are not in the rig yet."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from syxdeck.devices.device import Device
+from syxdeck.devices.registry import instruments
+from syxdeck.engine.client import Client, Result
+from syxdeck.engine.rig import add_member
+from syxdeck.engine.scratch import scratch_home
+from syxdeck.midi.errors import SyxdeckError
+
+
+def scan(ports: Sequence[str]) -> Iterator[tuple[str, Device, str]]:
+    """(port, device, model) for each model that answers on a port at its factory device number."""
+    candidates = [(port, device) for port in ports for device in instruments() if device.answers]
+    answers: dict[int, Result | SyxdeckError] = {}
+    if not candidates:
+        return
+    with scratch_home("scan") as home:
+        for number, (port, device) in enumerate(candidates):
+            add_member(home.rig, {"name": str(number), "device": device.id, "out": port})
+        with Client(home) as client:
+            for number in range(len(candidates)):
+                client.request("detect", partial(answers.__setitem__, number), to=str(number))
+            while len(answers) < len(candidates):
+                client.pump()
+    for number, (port, device) in enumerate(candidates):
+        if isinstance(answer := answers[number], dict) and answer["model"]:
+            yield port, device, answer["model"]
