@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from syxdeck.devices.document import Document, Entry
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device, layout_of, name_of
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.text import decode_text
+
+T = TypeVar("T")
 
 FORMAT = "syxdeck-patches"
 VERSION = 1
@@ -40,17 +42,26 @@ class JsonDocument(Document):
         return write_json(Document(self.payload_with(changes), self.source))
 
 
+def _typed(record: dict[str, Any], key: str, kind: type[T]) -> T:
+    if type(record[key]) is not kind:
+        raise SyxdeckError(
+            f"{key} must be {'text' if kind is str else 'a whole number'}, not {json.dumps(record[key])}."
+        )
+    value: T = record[key]
+    return value
+
+
 def _edited(stored: Patch, record: dict[str, Any]) -> Patch:
     """`stored` with whatever the record says differently: a `raw`, else a `text`, and the name."""
     layout, before, patch = layout_of(stored), params_record(stored), stored
     for id, value in record.get("params", {}).items():
         old = before.get(id, {})
         if "raw" in value and value["raw"] != old.get("raw"):
-            patch = layout.set(patch, {id: value["raw"]})
+            patch = layout.set(patch, {id: _typed(value, "raw", int)})
         elif "text" in value and value["text"] != old.get("text"):
             patch = layout.set(patch, {id: layout.param(patch, id).parse(str(value["text"]))})
     if record.get("name", name_of(stored)) != name_of(stored):
-        patch = get_device(patch.device).rename(patch, str(record["name"]))
+        patch = get_device(patch.device).rename(patch, _typed(record, "name", str))
     return patch
 
 
@@ -61,11 +72,13 @@ def read_json(data: bytes, source: str) -> Document | None:
         return None
     try:
         record = json.loads(text)
-        if record["version"] > VERSION:
+        if _typed(record, "version", int) > VERSION:
             raise SyxdeckError("It was written by a newer syxdeck. Upgrade to open it.")
         stored = Document(bytes.fromhex(record["data"]), "its data")
         entries = {(*entry.patch[:2], entry.slot): entry for entry in stored.entries}
-        listed = [(entries[item["device"], item["kind"], item["slot"]], item) for item in record["patches"]]
+        listed = [
+            (entries[item["device"], item["kind"], _typed(item, "slot", int)], item) for item in record["patches"]
+        ]
         return JsonDocument(stored.payload_with((entry, _edited(entry.patch, item)) for entry, item in listed), source)
     except json.JSONDecodeError as error:
         raise SyxdeckError(f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}).") from error

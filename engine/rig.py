@@ -11,7 +11,7 @@ from syxdeck.devices.registry import get_device
 from syxdeck.library.tomlfile import Table, editing, read_toml, spelled
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.ports import SIM
-from syxdeck.midi.text import suggestion
+from syxdeck.midi.text import folded, suggestion
 
 VERSION = 1
 #: Bytes a second on a MIDI cable.
@@ -90,14 +90,14 @@ def load_rig(path: Path) -> list[Member]:
     members: dict[str, Member] = {}
     for table in root.tables("instrument"):
         member = _member(table, path.parent)
-        if members.setdefault(member.name.casefold(), member) is not member:
+        if members.setdefault(folded(member.name), member) is not member:
             table.fail("name", f"there are two instruments called {member.name}. Rename one.")
     return list(members.values())
 
 
 def find_member(members: Sequence[Member], name: str) -> Member:
     for member in members:
-        if member.name.casefold() == name.strip().casefold():
+        if folded(member.name) == folded(name):
             return member
     names = [member.name for member in members]
     advice = f"It has {', '.join(names)}.{suggestion(name, names)}" if names else "Add it with `syxdeck rig add`."
@@ -122,7 +122,7 @@ def add_member(path: Path, settings: Mapping[str, Any]) -> Member:
 
     given = {key: value for key, value in settings.items() if value not in (None, {})}
     member = _member(_Arguments(given, str(given.get("name")), ""), path.parent)
-    if any(other.name.casefold() == member.name.casefold() for other in load_rig(path)):
+    if any(folded(other.name) == folded(member.name) for other in load_rig(path)):
         raise SyxdeckError(f"The rig has an instrument called {member.name} already. Remove it or pick another name.")
     with editing(path, VERSION) as document:
         document.setdefault(spelled(document, "instrument"), tomlkit.aot()).append(given | {"device": member.device})

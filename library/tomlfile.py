@@ -146,7 +146,8 @@ def parse_toml(text: str, source: str, version: int) -> Table:
 
 
 def read_text(path: Path) -> str:
-    return decode_text(read_bytes(path, MAX_TOML_BYTES))
+    """Text that is pasted from a web page has no-break spaces, which TOML does not take for spaces."""
+    return decode_text(read_bytes(path, MAX_TOML_BYTES)).replace("\u00a0", " ")
 
 
 def read_toml(path: Path, version: int) -> Table:

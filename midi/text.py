@@ -1,6 +1,7 @@
 """Text from files: decoding it, and making it safe to show."""
 
 import codecs
+import unicodedata
 from collections.abc import Iterable
 
 _MARKS = (
@@ -39,8 +40,19 @@ def detect_encoding(data: bytes) -> str:
 
 def decode_text(data: bytes) -> str:
     """A text file as people save it, with every kind of line end turned into a newline."""
-    text = data.decode(detect_encoding(data), errors="replace")
+    codec = detect_encoding(data)
+    text = data.decode(codec, errors="replace")
+    if codec in ("cp1252", "latin-1"):
+        # UTF-8 with a stray byte pasted into it is still UTF-8.
+        mostly = data.decode(errors="replace")
+        if mostly.count("\ufffd") * 2 <= sum(not letter.isascii() for letter in mostly):
+            text = mostly
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def folded(name: str) -> str:
+    """`name` for comparing: whatever its letter case, and however its accents are stored."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def hex_bytes(data: bytes, limit: int | None = None) -> str:

@@ -1,6 +1,6 @@
 import pytest
 
-from syxdeck.engine.rig import add_member, load_rig, remove_member, update_member
+from syxdeck.engine.rig import add_member, find_member, load_rig, remove_member, update_member
 from syxdeck.midi.errors import SyxdeckError
 
 RIG = """# Küche
@@ -51,3 +51,9 @@ def test_a_name_is_used_once_in_any_letter_case(cli):
     cli("rig", "add", "dx", "--device", "dx7ii", "--out", "sim:")
     assert "already" in cli("rig", "add", "DX", "--device", "ns5r", "--out", "sim:", status=1).err
     assert "needs NAME" in cli("rig", "add", "korg", status=2).err
+
+
+def test_pasted_spaces_a_stray_byte_and_split_accents_do_no_harm(tmp_path):
+    path = tmp_path / "rig.toml"
+    path.write_bytes(RIG.replace(" = ", "\u00a0= ").encode() + b"# caf\xe9\n")
+    assert find_member(load_rig(path), "flu\u0308gel").name == "Flügel"
