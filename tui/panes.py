@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 _TRAIL = 200
 
 
+def same_source(draft: dict[str, Any], other: dict[str, Any] | None) -> bool:
+    """Whether two stored drafts differ in nothing but their edits."""
+    return other is not None and draft | {"patch": None} == other | {"patch": None}
+
+
 class Pane:
     """A pane whose name is not in the rig edits files only."""
 
@@ -37,7 +42,7 @@ class Pane:
     def take(self, draft: Draft | None) -> None:
         """Show another terminal's draft. If it is a later state of ours, undo still leads back."""
         own, self.comparing, self.following = self.draft, False, True
-        if own and draft and own.to_json() | {"patch": None} == draft.to_json() | {"patch": None}:
+        if own and draft and same_source(own.to_json(), draft.to_json()):
             own.change(draft.patch)
         else:
             self.draft = draft

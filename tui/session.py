@@ -16,7 +16,7 @@ from syxdeck.library.home import make_folder
 from syxdeck.library.store import Library
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes, write_atomic
-from syxdeck.tui.panes import Pane
+from syxdeck.tui.panes import Pane, same_source
 
 if TYPE_CHECKING:
     from syxdeck.tui.deck import Deck
@@ -43,12 +43,14 @@ class _Snapshot(NamedTuple):
     #: The patches that each pane has held since then, and the panes that were edited here.
     trails: dict[Key, list[Patch]]
     edited: set[Key]
+    #: This terminal is closing, perhaps long after its link froze, so it gives way to any that is still in use.
+    leaving: bool
 
 
 class _Merged(NamedTuple):
     panes: dict[Key, Record]
     changed: bool
-    #: The unsaved patches of another terminal that were moved to the library.
+    #: The unsaved patches that were moved to the library.
     rescued: list[str]
 
 
@@ -64,7 +66,7 @@ def _drafts(panes: dict[Key, Record]) -> dict[Key, Record]:
 
 
 def _merge(mine: _Snapshot, theirs: dict[Key, Record]) -> tuple[dict[Key, Record], list[Draft]]:
-    """Each pane from whichever side changed it. If both did, ours stays and their unsaved draft is returned."""
+    """Each pane from whichever side changed it. Where both did, the unsaved draft that gives way is returned."""
     merged, displaced = {}, []
     own, other = _drafts(mine.panes), _drafts(theirs)
     for key in {**theirs, **mine.panes}:
@@ -73,9 +75,13 @@ def _merge(mine: _Snapshot, theirs: dict[Key, Record]) -> tuple[dict[Key, Record
         if found and ours != was and not keep_ours:
             draft = Draft.from_json(found)
             # Both terminals follow the same edits at their own pace, so theirs may be a step that we have passed.
-            is_behind = draft.patch in mine.trails.get(key, ())
-            keep_ours = is_behind or key in mine.edited
-            displaced += [draft] * (keep_ours and not is_behind and draft.unsaved)
+            passed = draft.patch in mine.trails.get(key, ())
+            if key in mine.edited and ours and not passed:
+                keep_ours = not mine.leaving
+                loser = draft if keep_ours else Draft.from_json(ours)
+                displaced += [loser] * loser.unsaved
+            else:
+                keep_ours = passed and (key in mine.edited or same_source(found, ours) or same_source(found, was))
         if pane := (mine.panes if keep_ours else theirs).get(key):
             merged[key] = pane
     return merged, displaced
@@ -85,7 +91,9 @@ class Session:
     def __init__(self, deck: "Deck") -> None:
         self._deck, self._path = deck, deck.home.data / "session.json"
         self._base: dict[Key, Record] = {}
-        self._touched = self._due = self._scheduled = self._running = False
+        #: This terminal's place is news at first, since a command may have opened it on a screen of its choice.
+        self._touched = True
+        self._due = self._scheduled = self._running = False
         self._serial = self._written = 0
         self._lock = threading.Lock()
         deck.followers["drafts"] = lambda _: self._schedule(0)
@@ -139,7 +147,7 @@ class Session:
         panes = [pane for pane in self._deck.panes.all if pane.draft]
         return dict(zip(_keys([(pane.name, pane.device) for pane in panes]), panes, strict=True))
 
-    def _capture(self) -> _Snapshot:
+    def _capture(self, *, leaving: bool = False) -> _Snapshot:
         deck, panes = self._deck, self._open_panes()
         place = {"screen": deck.view_name, "current": deck.panes.current and deck.panes.current.name}
         records = {
@@ -156,7 +164,9 @@ class Session:
         trails = {key: list(pane.trail) for key, pane in panes.items()}
         edited = {key for key, pane in panes.items() if not pane.following}
         self._serial += 1
-        return _Snapshot(self._serial, place if self._touched else None, records, dict(self._base), trails, edited)
+        return _Snapshot(
+            self._serial, place if self._touched else None, records, dict(self._base), trails, edited, leaving
+        )
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -247,7 +257,7 @@ class Session:
             pane.take(Draft.from_json(item["draft"]) if item else None)
 
     def save_now(self) -> None:
-        mine = self._capture()
+        mine = self._capture(leaving=True)
         if self._touched or self._running or _drafts(mine.panes) != self._base:
             merged, self._touched = self._exchange(mine), False
             if merged:

@@ -35,7 +35,7 @@ def test_recall_check_and_a_port_that_comes_and_goes(cli, dx, tmp_path, monkeypa
                 lambda: [r for r in cli("check", "gig/friday.toml", "--json", status=None).records if not r["problems"]]
             )
             if command:
-                wait_until(lambda: cli(*command, status=None).status == 0)
+                wait_until(lambda command=command: cli(*command, status=None).status == 0)
             assert korg.take(3)[:3] == ["B1 00 51", "B1 20 00", "C1 04"]
         finally:
             korg.close()

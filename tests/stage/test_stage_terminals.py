@@ -1,0 +1,208 @@
+"""Real processes in real ptys: poor terminals, vanishing ones, stalled clients, no terminal, and SSH."""
+
+import getpass
+import os
+import re
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import termios
+import time
+from contextlib import contextmanager
+from multiprocessing.connection import Client as connect_to
+from pathlib import Path
+
+import pytest
+
+from support.banks import write_bank
+from support.cable import wait_until
+from support.stage import cue, engine_pid, keys_played, three_programs, write_setlist, write_song
+from support.terminal import Terminal
+from syxdeck.engine import protocol
+from syxdeck.engine.client import Client
+from syxdeck.library.home import Home
+from syxdeck.midi.held import Held
+from syxdeck.sequencer.setlist.place import load_place
+
+SYXDECK = [sys.executable, "-m", "syxdeck.cli"]
+
+
+def nothing_hangs(messages):
+    held = Held()
+    for message in messages:
+        held.see(message)
+    return held.release() == []
+
+
+def freeze(terminal):
+    """As a dead link does before it is noticed: the terminal takes no output, and the app's writes pile up."""
+    tty = os.open(f"/proc/{terminal.process.pid}/fd/0", os.O_RDWR | os.O_NOCTTY)
+    termios.tcflow(tty, termios.TCOOFF)
+    os.close(tty)
+    for _ in range(25):
+        for key in (b"l", b"h"):
+            os.write(terminal._fd, key)
+            time.sleep(0.03)
+
+
+def hang_up(terminal):
+    """Close the pty, and keep the descriptor's number for `Terminal` to close."""
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), terminal._fd)
+
+
+@pytest.mark.parametrize(
+    ("environment", "never"),
+    [
+        ({"TERM": "linux"}, rb"[34]8;[25];|\xe2[\x97\xa0-\xa3]"),
+        ({"TERM": "screen", "TMUX": "1"}, rb"[34]8;[25];"),
+        ({"NO_COLOR": "1"}, rb"[34]8;[25];|[\[;](3[0-7]|4[0-7]|9[0-7])[;m]"),
+        ({"TERM": "vt100", "LC_ALL": "POSIX"}, rb"[\x80-\xff]"),
+    ],
+)
+def test_a_poor_terminal_is_legible_and_needs_no_escape_key(dx, tmp_path, environment, never):
+    with Terminal([*SYXDECK, "stage", three_programs(tmp_path)], **environment) as terminal:
+        terminal.press("", "locked")
+        terminal.press("\x1b[6~", "dx ready")
+        assert "Opener" in terminal.text and "Night Drive" in terminal.text
+        assert sum(map(terminal.text.count, "█#")) > 100
+        terminal.press("enc", "3 Encore")
+        terminal.press("\x03", "Next")
+        terminal.press("q", "Leave syxdeck?")
+        terminal.press("!", "Panic")
+        terminal.press("\x03 ", "2/3")
+        assert {"C0 00", "B0 7B 00", "C0 01"} <= set(dx.take(50))
+        assert not re.search(never, terminal.raw)
+
+
+@pytest.mark.parametrize("stalled", [False, True])
+def test_a_vanished_terminal_leaves_no_process_no_lost_edit_and_no_hung_note(cli, dx, tmp_path, stalled):
+    write_song(tmp_path / "song.mid", notes=40)
+    path = write_setlist(tmp_path, cue("One", song='"song.mid"'))
+    with Terminal([*SYXDECK, write_bank(tmp_path / "bank.syx")]) as terminal:
+        terminal.press("", "VOICE 1")
+        terminal.press("\r", "Algorithm")
+        cli("recall", path, 1)
+        terminal.press("lll", "Algorithm 4")
+        if stalled:
+            freeze(terminal)
+        hang_up(terminal)
+        assert terminal.process.wait(20) == 0
+    wait_until(lambda: len(keys_played(dx.messages)) == 40 and nothing_hangs(dx.messages), "the song to end")
+    with Terminal(SYXDECK) as terminal:
+        terminal.press("", "VOICE 1*")
+        terminal.press("", "was 1")
+        assert re.search("Algorithm [45]" if stalled else "Algorithm 4", terminal.text)
+
+
+def test_a_client_that_stops_reading_is_cut_off_and_stalls_nobody(cli, dx, tmp_path):
+    path, home = three_programs(tmp_path), Home.locate()
+    with Client(home) as client, connect_to(protocol.address(home)) as deaf:
+        client.call("stage_open", path=str(path))
+        asked = [("hello", {"version": protocol.VERSION}), ("subscribe", {"topics": ["stage", "monitor"]})]
+        with pytest.raises(OSError):
+            for op, args in asked + [("status", {})] * 100_000:
+                deaf.send_bytes(protocol.encode({"id": 1, "op": op, "args": args}))
+        cli("recall", path, 2)
+        assert dx.take(1) == ["C0 01"]
+        wait_until(lambda: client.call("status")["clients"] == 0, "the engine to let go of it")
+
+
+def test_headless_runs_on_pedals_outlives_its_engine_and_ends_on_a_signal(cli, dx, tmp_path, home):
+    (home / "pedals.toml").write_text('[[pedal]]\naction = "next"\nfrom = "dx"\nnote = 36\n')
+    command = [*SYXDECK, "stage", three_programs(tmp_path), "--headless", "--cue", "open"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as show:
+        try:
+            assert show.stdout.readline() == b"Cue 1: Opener\n"
+            dx.write(bytes.fromhex("90 24 40"))
+            assert show.stdout.readline() == b"Cue 2: Night Drive\n"
+            assert dx.take(2) == ["C0 00", "C0 01"]
+            wait_until(lambda: load_place(Home.locate())[1:5:3] == (2, ()), "the cue to be written down")
+            os.kill(engine_pid(), signal.SIGKILL)
+            assert b"started again" in show.stdout.readline()
+            wait_until(lambda: "connected" in cli("engine", "status").out, "a new engine")
+            dx.write(bytes.fromhex("90 24 40"))
+            assert show.stdout.readline() == b"Cue 3: Encore\n"
+            assert dx.take(1) == ["C0 02"]
+        finally:
+            show.terminate()
+        assert show.wait(20) == 0
+    wait_until(lambda: not load_place(Home.locate()).since, "the show to end")
+
+
+@contextmanager
+def own_sshd(folder):
+    """Gives the start of an ssh command that logs in to it as this user."""
+    folder.mkdir()
+    for key in ("host", "user"):
+        subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / key], check=True)
+    if os.geteuid() == 0:
+        # Run as root, sshd insists on this empty folder, which only its own service would create.
+        Path("/run/sshd").mkdir(0o755, exist_ok=True)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    settings = {
+        "ListenAddress": f"127.0.0.1:{port}",
+        "HostKey": folder / "host",
+        "AuthorizedKeysFile": folder / "user.pub",
+        "AllowUsers": getpass.getuser(),
+        "PidFile": "none",
+        **dict.fromkeys(("StrictModes", "UsePAM", "PasswordAuthentication", "KbdInteractiveAuthentication"), "no"),
+        "PermitUserRC": "no",
+        "DisableForwarding": "yes",
+    }
+    (folder / "config").write_text("".join(f"{key} {value}\n" for key, value in settings.items()))
+    (folder / "known").write_text(f"[127.0.0.1]:{port} {(folder / 'host.pub').read_text()}")
+    (log := folder / "log").touch()
+    options = [f"UserKnownHostsFile={folder / 'known'}", "BatchMode=yes", "IdentitiesOnly=yes", "IdentityAgent=none"]
+    with subprocess.Popen([shutil.which("sshd"), "-D", "-f", folder / "config", "-E", log]) as server:
+        try:
+            wait_until(lambda: "listening" in log.read_text() or server.poll() is not None, "sshd")
+            assert server.poll() is None, log.read_text()
+            yield [
+                "ssh",
+                "-tt",
+                "-F",
+                "none",
+                "-i",
+                folder / "user",
+                "-p",
+                str(port),
+                *(f"-o{each}" for each in options),
+                "127.0.0.1",
+            ]
+        finally:
+            server.terminate()
+
+
+@pytest.mark.needs("sshd", "ssh", "ssh-keygen")
+def test_the_show_goes_on_when_ssh_is_killed(cli, dx, tmp_path, home):
+    def remote(*words):
+        kept = [f"{name}={os.environ[name]}" for name in ("SYXDECK_HOME", "LC_ALL", "PYTHONPATH") if name in os.environ]
+        return shlex.join(["env", *kept, *SYXDECK, *map(str, words)])
+
+    def played():
+        return keys_played(dx.messages)
+
+    write_song(tmp_path / "song.mid", notes=3000, seconds=0.025)
+    song = cue("Night Drive", 'to = "dx"; program = 2', song='"song.mid"')
+    path = write_setlist(tmp_path, cue("Opener"), song, cue("Encore", stop="true"))
+    with own_sshd(tmp_path / "ssh") as ssh:
+        with Terminal([*ssh, remote("stage", path)]) as terminal:
+            terminal.press("", "locked")
+            terminal.press("  ", "playing")
+            engine = engine_pid()
+            terminal.process.kill()
+        wait_until(lambda: cli("engine", "status", "--json").records[0]["clients"] == 0, "the app to leave")
+        alone = len(played())
+        wait_until(lambda: len(played()) > alone + 40, "notes with no terminal")
+        with Terminal([*ssh, remote()]) as terminal:
+            terminal.press("", "2/3 · Night Drive")
+            assert "playing" in terminal.text and engine_pid() == engine
+            terminal.press(" ", "3/3 · Encore")
+            wait_until(lambda: nothing_hangs(dx.messages), "the last note to end")
+    assert played() == [key % 128 for key in range(len(played()))]
+    assert dx.messages.count(b"\xc0\x01") == 1
