@@ -139,29 +139,30 @@ class _Log:
 
     def __init__(self) -> None:
         self._said: list[str] = []
+        self.ended = False
 
     def __call__(self, topic: str, state: dict[str, Any]) -> None:
         cue = f"Cue {state['cue']}: {state['name']}" if state["cue"] else "On stage, before the first cue."
         troubles = [each["why"] for each in state["instruments"].values()] + [state["problem"], state["notice"]]
-        lines = [cue if state["since"] else "Off stage.", *filter(None, troubles)]
+        lines = [cue if state["since"] else "The show has ended.", *filter(None, troubles)]
         # A terminal that is gone must not end the watch over the engine.
         with suppress(OSError):
             for line in (line for line in lines if line not in self._said):
                 say(line)
             sys.stdout.flush()
-        self._said = lines
+        self._said, self.ended = lines, not state["since"]
 
 
 def _watch(home: Home) -> None:
     """Stay until the show is ended, and start the engine again whenever it dies."""
     log = _Log()
     while True:
-        with suppress(EngineGone), Client(home) as client:
+        with Client(home) as client, suppress(EngineGone):
             client.on_event = log
             client.call("subscribe", topics=["stage"])
-            while not client.closed:
+            while not (client.closed or log.ended):
                 client.pump()
-        if not ((place := load_place(home)) and place.since):
+        if log.ended or not ((place := load_place(home)) and place.since):
             return
         with suppress(OSError):
             warn("The engine stopped, and is being started again.")

@@ -16,6 +16,10 @@ from syxdeck.engine.client import Client, EngineGone
 from syxdeck.library.home import Home
 
 
+# Where sshd lives, which an ordinary user's PATH may lack.
+os.environ["PATH"] += os.pathsep + "/usr/sbin"
+
+
 def pytest_runtest_setup(item):
     missing = [name for mark in item.iter_markers("needs") for name in mark.args if not shutil.which(name)]
     if item.get_closest_marker("corpus") and not os.environ.get("SYXDECK_CORPUS"):

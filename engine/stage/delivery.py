@@ -1,6 +1,6 @@
 """Getting a cue to each instrument: to all ports at once, and later to those that cannot take it now."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 
 from syxdeck.engine.instrument import Instrument
 from syxdeck.engine.output import Job
@@ -30,12 +30,13 @@ class Delivery:
     def named(self, *states: str) -> list[str]:
         return [name for name, (state, _) in self.states.items() if state in states]
 
-    def adopt(self, loads: Mapping[str, Load], owed: Collection[str]) -> None:
-        """Take these as sent already, except to the instruments in `owed`."""
-        kept = {name: state for name, state in self.states.items() if name in loads and state[0] != WAITING}
-        self.loads = loads
-        self.states = {name: kept.get(name, (WAITING if name in owed else READY, "")) for name in loads}
-        self._jobs = {name: job for name, job in self._jobs.items() if name in loads}
+    def adopt(self, loads: Mapping[str, Load], states: Mapping[str, str]) -> None:
+        """The current cue as it has just been read. Nothing more is known of an instrument whose part has changed."""
+        same = {name for name, load in loads.items() if name in self.loads and self.loads[name].sends == load.sends}
+        kept = {name: state for name, state in self.states.items() if name in same or state[0] == WAITING}
+        kept |= {name: (state, "") for name, state in states.items()}
+        self.loads, self.states = loads, {name: state for name, state in kept.items() if name in loads}
+        self._jobs = {name: job for name, job in self._jobs.items() if name in self.states}
 
     def send(self, loads: Mapping[str, Load]) -> None:
         """What an earlier cue has on its way to a port that this one does not use goes on, so no patch is left half."""
@@ -61,7 +62,7 @@ class Delivery:
 
     def lost(self, instrument: Instrument) -> None:
         """It may have been switched off, so it gets the whole cue when it is back."""
-        if instrument.name in self.states:
+        if instrument.name in self.loads:
             self._jobs.pop(instrument.name, None)
             self.states[instrument.name] = WAITING, f"{instrument.name} is not connected. {instrument.output.problem}"
             self._changed()

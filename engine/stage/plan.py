@@ -26,8 +26,8 @@ from syxdeck.sequencer.setlist.model import Cue, Step
 from syxdeck.sequencer.setlist.patches import Finder, require_file
 from syxdeck.sequencer.setlist.reader import read_setlist
 
-#: The transport's `prepare_file(path, pattern, to)`.
-PrepareSong = Callable[[Path, str | None, str | None], Score]
+#: The transport's `prepare_file(path, pattern, to, loaded)`.
+PrepareSong = Callable[[Path, str | None, str | None, Mapping[str, Patch]], Score]
 
 
 @dataclass
@@ -213,7 +213,8 @@ class _Songs:
     """Several cues may start one song, which is prepared once."""
 
     def __init__(self, prepare: PrepareSong, members: Sequence[Member]) -> None:
-        self._prepare, self._needs, self._members = cache(prepare), cache(song_needs), members
+        self._prepare = cache(lambda path, pattern, to, loaded: prepare(path, pattern, to, dict(loaded)))
+        self._needs, self._members = cache(song_needs), members
 
     def add(self, plan: Plan, path: Path) -> None:
         cue = plan.cue
@@ -224,7 +225,9 @@ class _Songs:
             needs = self._needs(path)
             if not (to or needs.patterns) and len(self._members) > 1:
                 raise SyxdeckError(f'a MIDI file names no instrument. Add a line song_to = "{self._members[0].name}".')
-            plan.song = self._prepare(path, cue.pattern, to)
+            # A parameter lock's message may carry neighbouring values, which must be those of the cue's patch.
+            loaded = tuple((name, load.holds) for name, load in plan.loads.items() if load.holds and needs.patterns)
+            plan.song = self._prepare(path, cue.pattern, to, loaded)
             # The song plays on the instruments that are there, and the first that is not is the cue's problem.
             for name in () if to else needs.instruments:
                 find_member(self._members, name)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from syxdeck.engine.stage.switches import Switches
     from syxdeck.sequencer.setlist.pedals import Pedal
 
-#: A show that was cut off longer ago than this is over: its set list reopens, and nothing is sent.
+#: A show that was left longer ago than this is over: its set list reopens at the top, and nothing is sent.
 _SHOW_SECONDS = 12 * 3600
 _WATCH = 0.5
 
@@ -41,8 +41,8 @@ class Stage(Service):
 
     def _last_place(self) -> Place | None:
         place = load_place(self.engine.home)
-        if place and place.since and time.time() - place_path(self.engine.home).stat().st_mtime > _SHOW_SECONDS:
-            return place._replace(since=0)
+        if place and time.time() - place_path(self.engine.home).stat().st_mtime > _SHOW_SECONDS:
+            return Place(place.path)
         return place
 
     def _take_up(self) -> None:

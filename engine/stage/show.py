@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from syxdeck.engine.instrument import Instrument
 from syxdeck.engine.loop import Timer
-from syxdeck.engine.stage.delivery import FAILED, SENDING, WAITING, Delivery
+from syxdeck.engine.stage.delivery import FAILED, READY, SENDING, WAITING, Delivery
 from syxdeck.engine.stage.keeper import Keeper, in_background
 from syxdeck.engine.stage.plan import Plan, Programme, prepare, stamp
 from syxdeck.engine.transport import Transport
@@ -116,23 +116,24 @@ class Show:
         self.prepare(path, prepared)
 
     def _take(self, programme: Programme, place: Place | None) -> None:
-        old, plan, owed = self.programme, self.plan, self.delivery.named(WAITING)
+        old, plan, wiring = self.programme, self.plan, self._engine.wiring
         if place:
-            self.index, owed = (
-                _same_cue(programme.names, place.cue - 1 if place.cue else None, place.name),
-                [*place.owed],
-            )
+            self.index = _same_cue(programme.names, place.cue - 1 if place.cue else None, place.name)
         elif old and plan and old.path == programme.path:
             self.index = _same_cue(programme.names, self.index, plan.cue.name)
         else:
             self.index = None
             self.cancel_song()
         self.programme, self.problem = programme, ""
-        self.delivery.adopt(self.plan.loads if self.plan else {}, owed)
-        self._engine.publish("setlist", programme.record())
         if self.since:
-            self._engine.wiring.connect_all()
+            wiring.connect_all()
+        loads, states = self.plan.loads if self.plan else {}, {}
+        if place and place.since:
+            absent = [name for name, instrument in wiring.instruments.items() if not instrument.output.port]
+            states = {name: WAITING if name in (*place.owed, *absent) else READY for name in loads}
+        self.delivery.adopt(loads, states)
         self.delivery.retry()
+        self._engine.publish("setlist", programme.record())
 
     def resume(self, place: Place) -> None:
         """After a crash, only the instruments that had not had all of the cue are sent it."""
@@ -147,7 +148,7 @@ class Show:
         def opened(error: SyxdeckError | None) -> None:
             self.since = 0.0 if error else self.since
 
-        self.open(Path(place.path), opened, place if place.since else place._replace(owed=()))
+        self.open(Path(place.path), opened, place)
 
     def _sources(self, *, every_file: bool) -> tuple[object, ...]:
         programme = self.require()

@@ -1,11 +1,12 @@
 """Starting and stopping, and the `transport` topic. The topics `keys` and `take` carry what is played in."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from syxdeck.devices.patch import Patch
 from syxdeck.engine.input import InputFeed
 from syxdeck.engine.instrument import Instrument
 from syxdeck.engine.loop import Timer
@@ -57,9 +58,14 @@ class Playback(Service):
     def playing(self) -> bool:
         return self.player.state != "stopped"
 
-    def prepare_file(self, path: Path, pattern: str | None = None, to: str | None = None) -> Score:
-        """Read and compile a song or MIDI file. It opens no port, and may be called on any thread."""
-        return uncollected(self._compiler(str(path), None, path.name, to=to, pattern=pattern))
+    def prepare_file(
+        self, path: Path, pattern: str | None = None, to: str | None = None, loaded: Mapping[str, Patch] | None = None
+    ) -> Score:
+        """Read and compile a song or MIDI file. It opens no port, and may be called on any thread.
+
+        `loaded` is the patch that each instrument will hold when it starts, in place of what it holds now.
+        """
+        return uncollected(self._compiler(str(path), None, path.name, to=to, pattern=pattern, loaded=loaded))
 
     def start(self, prepared: Score, tempo: float | None = None) -> None:
         """From the top. With `tempo`, it opens at that, and its tempo changes keep their proportions."""
@@ -101,6 +107,7 @@ class Playback(Service):
         title: str,
         pattern: str | None = None,
         loop: Sequence[Any] | None = None,
+        loaded: Mapping[str, Patch] | None = None,
         **options: Any,
     ) -> Callable[[], Score]:
         """The rig is looked at now, and the rest is left for any thread."""
@@ -112,6 +119,9 @@ class Playback(Service):
             [each.member for each in instruments],
             {each.name: dict(each.buffers) for each in instruments},
         )
+
+        if loaded is not None:
+            buffers = {name: {patch.kind: patch} for name, patch in loaded.items()}
 
         def job() -> Score:
             from syxdeck.engine.transport.prepare import prepare

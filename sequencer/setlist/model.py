@@ -88,7 +88,7 @@ def matching_cues(names: Sequence[str], typed: str) -> list[int]:
 
 def find_cue(names: Sequence[str], wanted: str) -> int:
     """The index of a number, a name, or the start of just one name."""
-    wanted = wanted.strip()
+    wanted = unicodedata.normalize("NFC", wanted.strip())
     number, folded = _number(wanted), wanted.casefold()
     if number and number <= len(names):
         return number - 1

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +21,7 @@ _CONTROLLERS = {"modulation": 1, "volume": 7, "pan": 10, "expression": 11, "sust
 
 # Strings and comments are matched too, so that a heading quoted in a cue's notes is not taken for one.
 _TOKEN = re.compile(
-    r"""^[ \t]*\[\[?(?P<heading>[A-Za-z"'][\w. \t"'-]*)\]\]?(?=[ \t]*(?:#|$))"""
+    r"""^[ \t]*\[\[?[ \t]*(?P<heading>[A-Za-z"'][\w. \t"'-]*)\]\]?(?=[ \t]*(?:#|$))"""
     r'''|"""(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*"?'''
     r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
     re.MULTILINE | re.DOTALL,
@@ -122,7 +123,7 @@ def _cue(table: Table, number: int, folder: Path) -> Cue:
         table.fail(None, f"a cue holds at most {MAX_STEPS} sends.")
     return Cue(
         table,
-        " ".join(table.text("name", "").split()) or f"Cue {number}",
+        " ".join(unicodedata.normalize("NFC", table.text("name", "")).split()) or f"Cue {number}",
         table.number("tempo", *TEMPOS, None),
         table.text("notes", "").strip(),
         [_step(step, folder) for step in steps],

@@ -1,10 +1,13 @@
 """Cues on a virtual clock."""
 
+import os
+
 import pytest
 
 from support.banks import plain_voice, write_bank
 from support.stage import cue, keys_played, three_programs, write_setlist, write_song
-from support.virtual import Studio
+from support.virtual import FakePort, Studio
+from syxdeck.devices.document import open_document
 from syxdeck.devices.registry import get_device
 from syxdeck.library.identity import patch_id
 from syxdeck.library.store import Library
@@ -243,7 +246,7 @@ def test_a_new_engine_takes_up_the_show_and_sends_only_what_is_owed(studio, tmp_
     recall(studio, path, "Two")
     assert load_place(studio.home).owed == ("moog",)
     after = Studio(home, monkeypatch)
-    dx, moog = (after.ports.setdefault(name, type(port)(after.loop)) for name, port in studio.ports.items())
+    dx, moog = (after.ports.setdefault(name, FakePort(after.loop)) for name in studio.ports)
     after.engine.detach(after.peer)
     after.loop.advance(60)
     assert (dx.hex, moog.hex, after.loop.running) == ([], ["C0 02"], True)
@@ -261,3 +264,34 @@ def test_capture_knows_the_last_patch_and_each_channels_program(studio):
     studio.loop.advance(0.1)
     voice = studio.call("stage_capture")["instruments"][0]
     assert (voice["patches"], voice["programs"]) == ([], [{"channel": None, "bank": None, "program": 8}])
+
+
+def test_a_new_engine_ends_the_notes_of_a_crashed_one_and_forgets_last_nights_show(studio, tmp_path, home, monkeypatch):
+    def restarted():
+        after = Studio(home, monkeypatch)
+        after.ports["dx"] = FakePort(after.loop)
+        after.call("subscribe", topics=["stage"])
+        after.loop.advance(1)
+        return after.ports["dx"], after.events[-1][1]
+
+    studio.add("dx", "dx7ii")
+    write_song(tmp_path / "song.mid", seconds=10)
+    on_stage(studio, path := write_setlist(tmp_path, cue("One", 'to = "dx"; program = 1', song='"song.mid"')))
+    recall(studio, path)
+    studio.loop.advance(1)
+    crashed = (home / "stage.json").read_bytes()
+    dx, state = restarted()
+    assert "B0 7B 00" in dx.hex and "C0 00" not in dx.hex and (state["cue"], state["playing"]) == (1, False)
+    (home / "stage.json").write_bytes(crashed)
+    os.utime(home / "stage.json", (0, 0))
+    dx, state = restarted()
+    assert (dx.hex, state["path"], state["cue"], state["since"]) == ([], str(path), None, 0)
+
+
+def test_a_backup_is_finished_and_saved_after_its_client_has_gone(studio, tmp_path):
+    device = get_device("voyager")
+    studio.add("moog", "voyager", device.simulator(device.unit()).receive)
+    studio.start("backup", to="moog", out=str(tmp_path / "moog.syx"))
+    studio.engine.detach(studio.peer)
+    studio.loop.advance(600, until=lambda: not studio.loop.running)
+    assert len(open_document(tmp_path / "moog.syx").entries) == 128

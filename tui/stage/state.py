@@ -68,4 +68,4 @@ class ShowState:
             "waiting": ("BUSY, cue waits", "warning"),
             "failed": ("NOT SENT", "error"),
         }
-        return words.get(state, ("no change", "dim"))
+        return words.get(state, ("connected", "dim"))
