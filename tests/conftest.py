@@ -15,7 +15,6 @@ from syxdeck.cli.main import main
 from syxdeck.engine.client import Client, EngineGone
 from syxdeck.library.home import Home
 
-
 # Where sshd lives, which an ordinary user's PATH may lack.
 os.environ["PATH"] += os.pathsep + "/usr/sbin"
 

@@ -3,12 +3,13 @@
 import asyncio
 import os
 import signal
+import zipfile
 
 import pytest
 
 from support.banks import plain_voice, write_bank
 from support.screen import running
-from support.stage import cue, engine_pid, three_programs, write_setlist
+from support.stage import cue, engine_pid, three_programs, write_setlist, write_song
 from syxdeck.cli.demo import furnish
 from syxdeck.library.home import Home
 from syxdeck.sequencer.setlist.place import load_place
@@ -85,6 +86,22 @@ async def test_a_captured_cue_keeps_its_sound_when_the_bank_is_reordered(cli, dx
     cli("recall", path, "Closer")
     voice = bytes.fromhex(dx.take(1)[0])
     assert b"VOICE 11" in voice and voice[6 + 135] == 1, "with the unsaved edit of its feedback"
+
+
+async def test_a_song_is_chosen_played_and_bundled_from_the_screen(dx, tmp_path):
+    song, path = write_song(tmp_path / "song.mid"), three_programs(tmp_path)
+    async with running(screen="Stage") as screen:
+        await go_on_stage(screen, path)
+        await screen.press("ctrl+e", "f")
+        await screen.type(str(song), "enter")
+        await screen.sees("▶ song.mid")
+        await screen.press("enter", "w", "ctrl+u")
+        await screen.type(str(tmp_path / "out.zip"), "enter")
+        await screen.sees("Wrote")
+        assert (await sent(screen, dx, 2))[:2] == ["C0 00", "90 00 64"]
+    assert 'song = "song.mid"' in path.read_text()
+    with zipfile.ZipFile(tmp_path / "out.zip") as bundle:
+        assert bundle.read("files/song.mid") == song.read_bytes()
 
 
 async def test_a_pedal_is_learned_on_screen_and_moves_both_terminals(dx, tmp_path):

@@ -84,7 +84,7 @@ class Building:
         listed = "; ".join(f"{send['to']}: {send['#']}" for send in sends)
         self._deck.open(Prompt(title, submit, f"Cue {len(self._names) + 1}", help=listed))
 
-    @action("setlist.perform", "Go on stage: large letters, pedals on, editing locked", "space", hint="perform")
+    @action("setlist.perform", "Go on stage: pedals on, editing locked", "space", hint="perform")
     def perform(self) -> None:
         self._show.go_on_stage()
 

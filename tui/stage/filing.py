@@ -61,7 +61,7 @@ class Filing:
 
         self._deck.link.request("stage_check", report, path=str(self._show.path))
 
-    @action("setlist.bundle", "Write the set list with its patches and songs as one bundle", "w")
+    @action("setlist.bundle", "Write a bundle of the set list, patches and songs", "w")
     def bundle(self) -> None:
         from syxdeck.sequencer.setlist.bundle import pack
 

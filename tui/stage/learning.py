@@ -13,7 +13,7 @@ class Learning:
     def __init__(self, show: ShowState) -> None:
         self._show, self._deck = show, show.deck
 
-    @action("setlist.pedals", "Pedals: learn or forget a foot switch, note or program change", "P", hint="pedals")
+    @action("setlist.pedals", "Pedals: learn or forget a switch, note or program", "P", hint="pedals")
     def pedals(self) -> None:
         offers = [Offer(f"Learn: {title}", "", partial(self._choose_input, job)) for job, title in ACTIONS.items()]
         for pedal in (Pedal(**record) for record in self._show.pedals["pedals"]):

@@ -34,7 +34,7 @@ class Performing:
     def previous(self) -> None:
         self._show.do("previous")
 
-    @action("stage.jump", "Jump to a cue; or just type its number or first letters", "/", hint="jump")
+    @action("stage.jump", "Jump to a cue; or just type a number or letters", "/", hint="jump")
     def jump(self) -> None:
         self._type("")
 
@@ -46,7 +46,7 @@ class Performing:
     def again(self) -> None:
         self._show.do("again")
 
-    @action("stage.unlock", "Unlock, to edit or change screens while the show goes on", "ctrl+e", hint="unlock")
+    @action("stage.unlock", "Unlock the keys; the show goes on", "ctrl+e", hint="unlock")
     def unlock(self) -> None:
         self._show.unlocked = True
 
