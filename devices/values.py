@@ -58,7 +58,9 @@ class Number(Display):
         unit: str = "",
         plus: bool = False,
         names: Mapping[int, str] | None = None,
+        discrete: bool = False,
     ) -> None:
+        self.discrete = self.discrete or discrete
         self.offset, self.scale, self.decimals, self.unit, self.plus = offset, scale, decimals, unit, plus
         self.names = names or {}
 

@@ -10,7 +10,7 @@ from syxdeck.devices.param import Param, bits
 from syxdeck.devices.values import PLAIN, SWITCH, Choice, Number
 from syxdeck.midi.notes import NAMES
 
-VOICE = Number(1, names={64 + index: f"Cartridge {index + 1}" for index in range(64)})
+VOICE = Number(1, names={64 + index: f"Cartridge {index + 1}" for index in range(64)}, discrete=True)
 SIDES = Choice(["Off", "A", "B", "A+B"])
 SHIFT = Number(-24, plus=True)
 TABLE = Choice(

@@ -11,7 +11,7 @@ from syxdeck.devices.dx7ii.forms import INIT_ACED, INIT_VCED, PLACES, SCALING_RO
 from syxdeck.devices.dx7ii.rows import FROM_FIFTY, KEY, LETTERS, Row, envelope, unused_bits
 from syxdeck.devices.layout import Layout
 from syxdeck.devices.param import Param, bits
-from syxdeck.devices.values import FROM_ONE, PLAIN, SWITCH, Choice, Computed, Note, Number
+from syxdeck.devices.values import PLAIN, SWITCH, Choice, Computed, Note, Number
 
 
 class _Scale(Choice):
@@ -35,7 +35,7 @@ SCALING_OFFSETS = _Scale({-n: str(n) for n in range(-127, 1)} | {128 + n: f"+{n}
 
 # fmt: off
 GLOBAL: list[Row] = [
-    (134, "algorithm",          "Algorithm",            31, FROM_ONE),
+    (134, "algorithm",          "Algorithm",            31, Number(1, discrete=True)),
     (135, "feedback",           "Feedback",              7, PLAIN),
     (136, "osc_sync",           "Oscillator sync",       1, SWITCH),
     (144, "transpose",          "Transpose",            48, Note(36, middle_c=3)),

@@ -60,8 +60,8 @@ FINGERING = _listed(Choice({
     0x01: "Single Finger", 0x02: "Multi Finger", 0x03: "AI Fingered", 0x04: "Fingered", 0x06: "Fingered On Bass",
     0x07: "Full Keyboard", 0x0C: "AI Full Keyboard",
 }))
-STYLE_NUMBER: Scale = Number(names={0xFFFF: "File"}), 0, 0xFFFF
-PAD_BANK: Scale = Number(1, names={0xFFFF: "File"}), 0, 0xFFFF
+STYLE_NUMBER: Scale = Number(names={0xFFFF: "File"}, discrete=True), 0, 0xFFFF
+PAD_BANK: Scale = Number(1, names={0xFFFF: "File"}, discrete=True), 0, 0xFFFF
 # The keyboard also stores 2C and 7F, whose meaning is unknown.
 DSP_PART = _listed(Choice({**dict(enumerate(map(str.upper, STYLE_CHANNELS), 0x18)), 0x2C: "#44", 0x7F: "#127"}))
 STEP = _listed(Choice({0xFF: "End", **{button: str(button + 1) for button in range(SLOTS)}}))

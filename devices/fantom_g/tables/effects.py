@@ -16,7 +16,8 @@ from syxdeck.devices.fantom_g.tables.rows import (
 from syxdeck.devices.values import Number
 
 # fmt: off
-_PARAMETER = Value(12768, 52768, Number(-32768, plus=True), 32768, size=4)
+# What each one means, and so its real range, depends on the effect, so nothing may glide through it.
+_PARAMETER = Value(12768, 52768, Number(-32768, plus=True, discrete=True), 32768, size=4)
 _SOURCE = controllers("BEND, AFT, SYS1, SYS2, SYS3, SYS4")
 _RATIO = choice("1:1.0, 1:1.1, 1:1.2, 1:1.4, 1:1.6, 1:1.8, 1:2.0, 1:2.5, 1:3.2, 1:4.0, 1:5.6, 1:8.0, 1:16, 1:INF")
 _SPLIT_LOW = choice("200 Hz, 250 Hz, 315 Hz, 400 Hz, 500 Hz, 630 Hz, 800 Hz")

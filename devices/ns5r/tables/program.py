@@ -72,7 +72,7 @@ COMMON = [
 
 OSCILLATOR = {
     "": [
-        change(0, big_endian("", 14, 2), "multisample", "Multisample", Values(0, 527)),
+        change(0, big_endian("", 14, 2), "multisample", "Multisample", Values(0, 527, Number(discrete=True))),
         change(1,  16, "octave",          "Octave",          OCTAVE, {-24: 0, -12: 1, 0: 2, 12: 3}),
         change(2,  17, "level",           "Level",           LEVEL.at(100)),
         change(3,  18, "coarse_tune",     "Coarse tune",     Values(-12, 12, SEMITONES)),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from syxdeck.devices.layout import name_rows
 from syxdeck.devices.param import Param, Spans, big_endian, bits
-from syxdeck.devices.values import FROM_ONE, PLAIN, SIGNED, SWITCH, Display, Note, Number, Pan
+from syxdeck.devices.values import PLAIN, SIGNED, SWITCH, Display, Note, Number, Pan
 
 
 class Change(NamedTuple):
@@ -51,12 +51,14 @@ RELATIVE_CENTS = Values(-64, 63, CENTS)
 TRANSPOSE = Values(-24, 24, SEMITONES)
 KEY = Values(0, 127, Note())
 PAN = Values(0, 127, Pan(names={0: "Random"}), 64)
-PROGRAM = Values(0, 127, FROM_ONE)
+PROGRAM = Values(0, 127, Number(1, discrete=True))
 OFF = Values(0, 1, SWITCH)
 ON = OFF.at(1)
 #: An effect bank answers to the MSB of the sound bank that it belongs to; any other MSB is bank A.
 _EFFECT_BANKS = {0: "A", 81: "B", 82: "C", 83: "D", 89: "E", 90: "F", 91: "G", 80: "H", 88: "H (88)"}
-EFFECT_BANK = Values(0, 127, Number(names={msb: _EFFECT_BANKS.get(msb, f"A ({msb})") for msb in range(128)}))
+EFFECT_BANK = Values(
+    0, 127, Number(names={msb: _EFFECT_BANKS.get(msb, f"A ({msb})") for msb in range(128)}, discrete=True)
+)
 
 #: A whole byte by its offset, or any spans.
 Place = int | Spans
