@@ -9,6 +9,9 @@ from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device, layout_of, name_of
 from syxdeck.midi.errors import SyxdeckError
 
+# A wider field, such as a wave or style number, leaves room for far more than the instrument has.
+_MOST_CHOICES = 1024
+
 
 def _require_sound(patch: Patch) -> None:
     about = get_device(patch.device).kinds[patch.kind]
@@ -68,7 +71,7 @@ def mutate(patch: Patch, amount: float, seed: int, locked: Collection[str] = ())
             continue
         values = param.values
         if param.display.discrete:
-            if chance < amount / 2:
+            if chance < amount / 2 and len(values) <= _MOST_CHOICES:
                 param.write(blocks, random.Random(direction).choice(values))
         elif steps := int(abs(direction) * amount * (len(values) - 1) + chance):
             param.write(blocks, param.stepped(param.read(blocks), steps if direction > 0 else -steps))

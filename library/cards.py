@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from syxdeck.devices.patch import Patch
-from syxdeck.devices.registry import get_device
 from syxdeck.library.identity import pack_blocks
 from syxdeck.library.store import Library, State
-from syxdeck.midi.text import printable
 
 _COLUMNS = ("name", "state", "favourite", "rating", "notes", "category")
 
@@ -80,7 +78,3 @@ def write_card(library: Library, row: int, before: Card, after: Card) -> None:
         db.execute("INSERT OR REPLACE INTO listing VALUES (?, ?, ?)", (row, name, position))
     if before.patch != after.patch:
         db.execute("UPDATE content SET shape = ?, data = ? WHERE patch = ?", (*pack_blocks(after.patch), row))
-    if (before.name, before.aliases) != (after.name, after.aliases):
-        keywords = printable(get_device(after.patch.device).keywords(after.patch))
-        aliases = library.aliases(row)
-        db.execute("UPDATE patch SET words = ? WHERE n = ?", ("\n".join([after.name, keywords, *aliases]), row))

@@ -20,7 +20,7 @@ _VERSION_1 = (
         device TEXT NOT NULL,
         kind TEXT NOT NULL,
         name TEXT NOT NULL,
-        words TEXT NOT NULL,
+        keywords TEXT NOT NULL,
         category TEXT NOT NULL,
         added INTEGER NOT NULL,
         state INTEGER NOT NULL DEFAULT 0,
@@ -28,7 +28,8 @@ _VERSION_1 = (
         rating INTEGER NOT NULL DEFAULT 0,
         notes TEXT NOT NULL DEFAULT ''
     )""",
-    "CREATE INDEX patch_by_name ON patch (state, name COLLATE NOCASE, device, kind, category, favourite, rating)",
+    """CREATE INDEX patch_by_name
+        ON patch (state, name < '0', name COLLATE NOCASE, device, kind, category, favourite, rating)""",
     "CREATE TABLE content (patch INTEGER PRIMARY KEY REFERENCES patch, shape TEXT NOT NULL, data BLOB NOT NULL)",
     "CREATE TABLE alias (patch INTEGER NOT NULL, name TEXT NOT NULL, PRIMARY KEY (patch, name)) WITHOUT ROWID",
     "CREATE TABLE tag (patch INTEGER NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (patch, tag)) WITHOUT ROWID",

@@ -1,5 +1,6 @@
 """Adding files to the library. The files themselves are only read."""
 
+import marshal
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from syxdeck.devices.document import Document
 from syxdeck.devices.patch import Patch
-from syxdeck.devices.registry import device_ids, get_device
+from syxdeck.devices.registry import device_ids, get_device, name_of
 from syxdeck.library import database, provenance
 from syxdeck.library.shelf import file_name
 from syxdeck.library.sources import MANIFEST, Found, contents, files_under
@@ -21,10 +22,10 @@ from syxdeck.midi.text import counted, printable
 Progress = Callable[[int, int], bool]
 
 # Files are read with no lock held, then written in one short transaction, so that other writers get their turn.
-_BATCH_BYTES = 2 * 2**20
+_BATCH_BYTES = 4 * 2**20
 _BATCH_SECONDS = 0.25
 _REMEMBERED_BYTES = 80 * 2**20
-_BYTES_PER_PATCH = 400
+_BYTES_PER_PATCH = 150
 
 
 @dataclass
@@ -53,16 +54,24 @@ def digest_of(data: bytes) -> bytes:
     return blake2b(data, digest_size=16).digest()
 
 
+def _key(patch: Patch) -> bytes:
+    """One flat string looks up in half the time that nested tuples take. It is never stored or read back."""
+    return marshal.dumps(patch[:], 2)
+
+
 class _Import:
     def __init__(self, library: Library) -> None:
         self.summary = Summary()
         self._library, self._reader = library, " ".join([version("syxdeck"), *device_ids()])
         #: The row of each patch met so far. Most copies are the same to the byte, and then cost one look-up.
-        self._rows: dict[Patch, int] = {}
+        self._rows: dict[bytes, int] = {}
         self._remembered = 0
         #: The digests of files whose patches a manifest has given already.
         self._covered: set[bytes] = set()
-        self._waiting: list[tuple[str, bytes, Document]] = []
+        #: The files of this batch, and their patches that have no row yet, each with the list and index that needs it.
+        self._waiting: list[provenance.Source] = []
+        self._unmet: list[tuple[Patch, str, list[int], int]] = []
+        #: The rows of this batch's files that were imported before.
         self._met: list[Sequence[int]] = []
         self._size, self._since = 0, time.monotonic()
 
@@ -80,13 +89,12 @@ class _Import:
         if digest in self._covered:
             return
         if (rows := provenance.known_rows(self._library, path, digest, self._reader)) is not None:
-            self.summary.duplicate += len(rows)
             self._met.append(rows)
         elif path.endswith(MANIFEST):
             self._read_manifest(found)
         else:
             try:
-                self._waiting.append((path, digest, found.document()))
+                self._queue(path, digest, found.document())
             except SyxdeckError as error:
                 self.summary.unreadable.append(str(error))
 
@@ -105,42 +113,52 @@ class _Import:
         self.summary.restored += restored
         self._covered.update(entry.digest for entry in parsed.entries)
 
-    def _enter(self, patch: Patch, name_of_file: str, slot: int) -> int:
-        device = get_device(patch.device)
-        name = device.listed_name(patch, name_of_file, slot)
-        saved = self._library.add(patch, name)
-        self.summary.new += saved.new
-        # Where the name comes from the file, each copy has another to give.
-        if name == device.name(patch):
-            if self._remembered > _REMEMBERED_BYTES:
-                self._rows.clear()
-                self._remembered = 0
-            self._rows[patch] = saved.row
-            self._remembered += _BYTES_PER_PATCH + sum([len(data) + 100 for _, data in patch.blocks])
-        return saved.row
+    def _remember(self, patch: Patch, row: int) -> None:
+        if self._remembered > _REMEMBERED_BYTES:
+            self._rows.clear()
+            self._remembered = 0
+        self._rows[key := _key(patch)] = row
+        self._remembered += _BYTES_PER_PATCH + len(key)
 
-    def _add(self, path: str, digest: bytes, document: Document) -> None:
-        summary, known, name = self.summary, self._rows.get, file_name(path)
-        new_before, rows, slots = summary.new, [], []
+    def _queue(self, path: str, digest: bytes, document: Document) -> None:
+        known, name_of_file, rows, slots = self._rows.get, file_name(path), list[int](), list[int]()
         for dump, numbers in zip(document.dumps, document.slots, strict=True):
             for patch, slot, home in zip(dump.patches, numbers, dump.slots, strict=True):
-                if patch.blocks:
-                    rows.append(known(patch) or self._enter(patch, name, slot))
-                    slots.append(slot if slot == home else -slot)
-        provenance.record(self._library, provenance.Source(path, digest, rows, slots), self._reader)
-        self._met.append(rows)
-        summary.duplicate += len(rows) - (summary.new - new_before)
+                if not patch.blocks:
+                    continue
+                if not (row := known(_key(patch), 0)):
+                    name = get_device(patch.device).listed_name(patch, name_of_file, slot)
+                    self._unmet.append((patch, name, rows, len(rows)))
+                rows.append(row)
+                slots.append(slot if slot == home else -slot)
+        self._waiting.append(provenance.Source(path, digest, rows, slots))
         if any(dump.repair for dump in document.dumps):
-            summary.repaired += 1
-            summary.repairs.append(f"{path}: {' '.join(document.all_warnings[:3])}")
+            self.summary.repaired += 1
+            self.summary.repairs.append(f"{path}: {' '.join(document.all_warnings[:3])}")
+
+    def _enter_unmet(self) -> int:
+        """Returns how many were new."""
+        saved = self._library.add_all([(patch, name) for patch, name, _, _ in self._unmet])
+        for (patch, name, rows, index), (row, _, _) in zip(self._unmet, saved, strict=True):
+            rows[index] = row
+            # Where the name comes from the file, each copy has another to give.
+            if name == name_of(patch):
+                self._remember(patch, row)
+        return sum(each.new for each in saved)
 
     def write(self) -> None:
-        if self._waiting or self._met:
-            with self._library.transaction():
-                for waiting in self._waiting:
-                    self._add(*waiting)
-                self.summary.restored += self._library.revive(row for rows in self._met for row in rows)
-        self._waiting, self._met, self._size, self._since = [], [], 0, time.monotonic()
+        library, summary = self._library, self.summary
+        met = [*self._met, *(source.rows for source in self._waiting)]
+        if met:
+            with library.transaction():
+                new = self._enter_unmet()
+                for source in self._waiting:
+                    provenance.record(library, source, self._reader)
+                summary.restored += library.revive(row for rows in met for row in rows)
+            summary.new += new
+            summary.duplicate += sum(map(len, met)) - new
+        self._waiting, self._unmet, self._met = [], [], []
+        self._size, self._since = 0, time.monotonic()
 
 
 def import_paths(library: Library, paths: Iterable[Path], progress: Progress = lambda done, total: True) -> Summary:

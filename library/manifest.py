@@ -131,7 +131,7 @@ def parse(data: bytes, source: str) -> Manifest:
             manifest.sources.append((_texts([record["source"]])[0], bytes.fromhex(record["digest"]), ids, slots))
     except KeyError as error:
         raise SyxdeckError(f"{source}, line {number}: {error} is missing or unknown.") from error
-    except (SyxdeckError, ValueError, TypeError, AttributeError, RecursionError) as error:
+    except (SyxdeckError, ValueError, TypeError, AttributeError, IndexError, RecursionError) as error:
         raise SyxdeckError(f"{source}, line {number}: {str(error).rstrip('.')}.") from error
     return manifest
 
@@ -146,8 +146,8 @@ def merge(library: Library, manifest: Manifest) -> tuple[int, int]:
     new = restored = 0
     for batch in _batches(manifest.entries):
         with library.transaction():
-            for id, card, added, _, _ in batch:
-                row, _, is_new = library.add(card.patch, card.name)
+            saved = library.add_all([(entry.card.patch, entry.card.name) for entry in batch])
+            for (id, card, added, _, _), (row, _, is_new) in zip(batch, saved, strict=True):
                 held = read_card(library, row)
                 if is_new and added:
                     library.db.execute("UPDATE patch SET added = ? WHERE n = ?", (added, row))

@@ -153,7 +153,7 @@ class Shelf(ABC):
 
     def prepare(self) -> None:
         """Build what a search by name needs, ahead of the first letter."""
-        self.search("")
+        self.search("piano")
         self._words().near("piano")
 
 

@@ -45,7 +45,8 @@ _STATES = {
     "trash": f"= {State.TRASHED}",
     "all": f"< {State.DISCARDED}",
 }
-_BY_NAME = "name COLLATE NOCASE"
+# A real collection would otherwise open on pages of blanks and dashes.
+_BY_NAME = "name < '0', name COLLATE NOCASE"
 _ORDERS = {
     "added": "n DESC",
     "rating": f"rating DESC, favourite DESC, {_BY_NAME}",
@@ -165,7 +166,10 @@ class Library(Shelf):
 
     def _texts(self) -> Sequence[str]:
         # Rows count from 1, and none is ever deleted.
-        return ["", *self.column("SELECT words FROM patch ORDER BY n")]
+        texts = ["", *self.column("SELECT name || char(10) || keywords FROM patch ORDER BY n")]
+        for row, names in self.rows("SELECT patch, group_concat(name, char(10)) FROM alias GROUP BY patch"):
+            texts[row] += f"\n{names}"
+        return texts
 
     def _kinds(self) -> Iterable[tuple[str, str]]:
         held = self.rows("SELECT DISTINCT device, kind FROM patch")
@@ -211,25 +215,47 @@ class Library(Shelf):
 
     # Writing
 
-    def add(self, patch: Patch, name: str) -> Saved:
-        """Inside a transaction: enter a sound, or note one more name for it."""
-        id, db, name = patch_id(patch), self.db, printable(name)
-        known = db.execute("SELECT n, name FROM patch WHERE id = ?", (id,)).fetchone()
-        if known:
-            if name != known[1]:
-                self.add_alias(known[0], name)
-            return Saved(known[0], id, False)
-        words = f"{name}\n{printable(get_device(patch.device).keywords(patch))}"
-        row = db.execute(
-            "INSERT INTO patch (id, device, kind, name, words, category, added) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (id, patch.device, patch.kind, name, words, suggested_category(patch, name), int(time.time())),
-        ).lastrowid
-        db.execute("INSERT INTO content VALUES (?, ?, ?)", (row, *pack_blocks(patch)))
-        return Saved(row or 0, id, True)
+    def add_all(self, named: Sequence[tuple[Patch, str]]) -> list[Saved]:
+        """Inside a transaction: enter each sound, or note one more name for it."""
+        ids, now = [patch_id(patch) for patch, _ in named], int(time.time())
+        found = self.rows(f"SELECT id, n, name FROM patch WHERE id {_AMONG}", json.dumps(ids))
+        known = {id: (row, name) for id, row, name in found}
+        row = self.rows("SELECT coalesce(max(n), 0) FROM patch")[0][0]
+        saved, entries, contents, aliases = [], [], [], {}
+        for id, (patch, given) in zip(ids, named, strict=True):
+            name = printable(given)
+            if id in known:
+                saved.append(Saved(known[id][0], id, False))
+                if name and name != known[id][1]:
+                    aliases[known[id], name] = patch
+                continue
+            row += 1
+            known[id] = row, name
+            words = printable(get_device(patch.device).keywords(patch))
+            entries.append((row, id, patch.device, patch.kind, name, words, suggested_category(patch, name), now))
+            contents.append((row, *pack_blocks(patch)))
+            saved.append(Saved(row, id, True))
+        columns = "n, id, device, kind, name, keywords, category, added"
+        self.db.executemany(f"INSERT INTO patch ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", entries)
+        self.db.executemany("INSERT INTO content VALUES (?, ?, ?)", contents)
+        others = [
+            (row, name)
+            for ((row, called), name), patch in aliases.items()
+            if called or not self._christen(row, name, patch)
+        ]
+        self.db.executemany("INSERT OR IGNORE INTO alias VALUES (?, ?)", sorted(others))
+        return saved
 
-    def add_alias(self, row: int, name: str) -> None:
-        if name and self.db.execute("INSERT OR IGNORE INTO alias VALUES (?, ?)", (row, name)).rowcount:
-            self.db.execute("UPDATE patch SET words = words || ? WHERE n = ?", (f"\n{name}", row))
+    def add(self, patch: Patch, name: str) -> Saved:
+        return self.add_all([(patch, name)])[0]
+
+    def _christen(self, row: int, name: str, patch: Patch) -> bool:
+        """A sound that has come with no name so far takes the first that it is given."""
+        sql = "UPDATE patch SET name = ?, category = ? WHERE n = ? AND name = ''"
+        if not self.db.execute(sql, (name, suggested_category(patch, name), row)).rowcount:
+            return False
+        self.db.execute("UPDATE content SET shape = ?, data = ? WHERE patch = ?", (*pack_blocks(patch), row))
+        return True
 
     def revive(self, rows: Iterable[int]) -> int:
         """Inside a transaction: list these again, and say how many were not."""

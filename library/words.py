@@ -33,6 +33,8 @@ class Words:
         self._squeezed = searchable(self._joined)
         self._texts = self._squeezed.split("\0")
         self._names = [text.partition("\n")[0] for text in self._texts]
+        self._last_meant: tuple[str, list[str]] = "", []
+        self._last_found: dict[int, tuple[Sequence[int], str, Sequence[int]]] = {}
 
     @cached_property
     def _vocabulary(self) -> dict[str, str]:
@@ -50,24 +52,39 @@ class Words:
         slips, known, skeleton = min(len(word) // 4, 2), self._vocabulary, _skeleton(word)
         found = process.extract(word, list(known), scorer=distance.OSA.distance, score_cutoff=slips, limit=_NEAR_WORDS)
         alike = [other for other, bones in known.items() if bones == skeleton and len(other) != len(word)]
-        return [other for other, _, _ in found] + alike[:_NEAR_WORDS]
+        return list(dict.fromkeys([*(other for other, _, _ in found), *alike[:_NEAR_WORDS]]))
 
-    def _having(self, texts: list[str], rows: Sequence[int], word: str, fuzzy: bool) -> list[int]:
+    def _meant(self, word: str) -> list[str]:
         """Only a word that occurs nowhere is taken for a near one, so a right spelling never finds strangers."""
-        if word in self._squeezed:
-            return [row for row in rows if word in texts[row]]
-        if not fuzzy or not (near := self.near(word)):
-            return []
-        search = re.compile("|".join(map(re.escape, near))).search
-        return [row for row in rows if search(texts[row])]
+        if self._last_meant[0] != word:
+            self._last_meant = word, [word] if word in self._squeezed else self.near(word)
+        return self._last_meant[1]
+
+    def _holding(self, rows: Sequence[int], word: str, position: int) -> Sequence[int]:
+        """One more letter only has to be looked for in what the last keystroke found."""
+        asked, earlier, found = self._last_found.get(position, ((), "", ()))
+        if asked is not rows or earlier != word:
+            texts = self._texts
+            found = [row for row in (found if asked is rows and earlier in word else rows) if word in texts[row]]
+            self._last_found[position] = rows, word, found
+        return found
 
     def matching(self, rows: Sequence[int], words: Sequence[str], *, fuzzy: bool) -> Sequence[int]:
-        for word in words:
-            rows = self._having(self._texts, rows, word, fuzzy)
+        texts = self._texts
+        for position, word in enumerate(words):
+            meant = self._meant(word) if fuzzy else [word]
+            if len(meant) == 1:
+                rows = self._holding(rows, meant[0], position)
+            else:
+                search = re.compile("|".join(map(re.escape, meant))).search
+                rows = [row for row in rows if search(texts[row])] if meant else []
         return rows
 
     def ranked(self, rows: Sequence[int], words: Sequence[str]) -> list[int]:
         """First those whose name begins as typed, and last those that only another name or a keyword finds."""
-        names, start = self._names, "".join(words)
-        named = self._having(names, rows, words[0], True)
-        return list(dict.fromkeys([*[row for row in named if names[row].startswith(start)], *named, *rows]))
+        names, word = self._names, next(iter(self._meant(words[0])), words[0])
+        start, leading, named, others = "".join([word, *words[1:]]), list[int](), list[int](), list[int]()
+        for row in rows:
+            name = names[row]
+            (others if word not in name else leading if name.startswith(start) else named).append(row)
+        return leading + named + others

@@ -155,7 +155,7 @@ class Browser(View):
         listing.draw(left, typing=self.typing)
         if listing.rows and (listing.filter.text or not self.typing):
             shelf, row = listing.shelf, listing.selected()
-            draw_preview(right, shelf.item(row), shelf.patch(row), facts_of(self.deck, shelf, row))
+            draw_preview(right, shelf.item(row), shelf.patch(row), facts_of(self.deck, shelf, row, brief=self.typing))
         else:
             draw_query_help(right, listing.problem or "Nothing matches. Esc clears." * bool(listing.filter.text))
         if self.files:

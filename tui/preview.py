@@ -1,6 +1,7 @@
 """What the Library screen shows beside its list, or in its place."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
@@ -71,8 +72,11 @@ def plays(names: Sequence[str]) -> Runs:
     return [(line, "text") for line in (*(f"Plays {name}" for name in names[:_MOST_REFERENCES]), *more)]
 
 
-def facts_of(deck: Deck, shelf: Shelf, row: int) -> Runs:
-    item = shelf.item(row)
+def facts_of(deck: Deck, shelf: Shelf, row: int, *, brief: bool) -> Runs:
+    """`brief` leaves out where it was found, which takes as long to look up as a search does."""
+    item, more = shelf.item(row), list[tuple[str, str]]()
+    if isinstance(shelf, Library) and not brief:
+        more += shelf.recall(("facts", row), partial(_library_facts, shelf, row))
     marks = [item.category, "★ favourite" * item.favourite, f"{item.rating} of 5" * bool(item.rating)]
     return [
         (f"{file_name(item.path)}, slot {item.slot}" if item.path else f"id {item.id}", "dim"),
@@ -80,7 +84,7 @@ def facts_of(deck: Deck, shelf: Shelf, row: int) -> Runs:
         (" ".join(f"#{tag}" for tag in item.tags), "accent"),
         *((f"! {warning}", "warning") for warning in item.warnings[:2]),
         *plays(reference_names(deck, shelf.patch(row), Origin(item.id, item.path, item.slot))),
-        *(shelf.recall(("facts", row), lambda: _library_facts(shelf, row)) if isinstance(shelf, Library) else ()),
+        *more,
     ]
 
 

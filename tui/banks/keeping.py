@@ -121,7 +121,7 @@ class Keeping:
             )
             if 0 < len(changed) < len(places):
                 only = partial(confirm_write, self._deck, member, changed, notes)
-                more.append(Offer(f"only the {len(changed)} changed", "c", only))
+                more.append(Offer(f"only the {len(changed)} marked ~", "c", only))
             confirm_write(self._deck, member, bank.placed(places), notes, *more)
 
         self._deck.rig.pick("Write to", ask, self._bench.members(bank))
@@ -140,11 +140,9 @@ class Keeping:
     @action("bank.save", "Save the bank's patches in the library", "s")
     def save(self) -> None:
         bank, library = self._bench.bank, self._deck.library
+        named = [(patch, bank.model.listed_name(patch, bank.title, slot or 0)) for patch, slot in bank.placed()]
         with library.transaction():
-            saved = [
-                library.add(patch, bank.model.listed_name(patch, bank.title, slot or 0))
-                for patch, slot in bank.placed()
-            ]
+            saved = library.add_all(named)
             library.revive(each.row for each in saved)
         self._deck.say(f"Saved {counted(len(saved), 'patch')} in the library; {sum(each.new for each in saved)} new.")
 

@@ -92,7 +92,9 @@ class Exploring:
         from syxdeck.library.details import details
 
         library, row = self._deck.library, self._library_row()
-        lines = [f"{heading:<12}{text}" for heading, text in details(library, row)]
+        lines: list[str | tuple[str, str]] = []
+        for heading, text in details(library, row):
+            lines += [(heading, "title")] * bool(heading) + [text]
         self._deck.open(Reader(library.item(row).name, lines))
 
     @action("library.versions", "List every version of this patch", "V")

@@ -120,11 +120,11 @@ class Listing:
         item = self.shelf.item(row)
         role = "selected" if selected else "changed" if row in self.marked else "text"
         marks = f"{'★' * item.favourite}{item.rating or ''}"
-        aside = f" {marks:>2} {what_it_is(item)} "
+        aside = f" {marks} {what_it_is(item)} " if marks else f" {what_it_is(item)} "
         if sheet.width >= _WIDE:
             tags = " ".join(f"#{tag}" for tag in item.tags)
             aside = f" {tags[: sheet.width - 62]} {marks:>2} {item.category[:11]:<11} {what_it_is(item):<19} "
         lead = "x" if row in self.marked else "!" if item.warnings else " "
         slot = "" if item.slot is None else f"{item.slot:>3}"
-        sheet.text(0, 0, f"{lead}{slot} {item.name}", role, sheet.width - len(aside))
+        sheet.text(0, 0, f"{lead}{slot} {item.name or '(no name)'}", role, sheet.width - len(aside))
         sheet.right(0, aside, "selected" if selected else "dim")

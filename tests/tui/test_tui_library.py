@@ -1,0 +1,139 @@
+import pytest
+
+from support.banks import write_bank
+from support.screen import running
+from support.shelves import linked_bank, names
+from syxdeck.devices.registry import layout_of
+from syxdeck.library.draft import Origin
+from syxdeck.tui.references import reference_names
+
+
+@pytest.fixture
+def bank(tmp_path, cli):
+    path = write_bank(tmp_path / "bank.syx")
+    cli("import", path)
+    return path
+
+
+def value(screen, id):
+    patch = screen.deck.panes.current.shown
+    return layout_of(patch).get(patch, id)
+
+
+async def test_marking_tagging_trashing_and_undoing(bank):
+    async with running() as screen:
+        library = screen.deck.library
+        await screen.type("/algorithm>29", "enter", "x", "x")
+        await screen.type("#warm", "enter", "f", "R", "4")
+        await screen.type("lLive", "enter")
+        await screen.type("rvoice=>PAD", "enter")
+        assert "2 marked" in screen.text and "★4" in screen.text
+        assert names(library, "tag:warm fav rating=4 list:live") == ["PAD 30", "PAD 31"]
+        await screen.press("delete")
+        assert "1/30" in screen.text
+        await screen.type("vtrash", "enter")
+        assert "Trash · 2 patches" in screen.text
+        await screen.press("u", "u", "escape")
+        assert "32 patches" in screen.text and names(library, "tag:warm") == ["VOICE 30", "VOICE 31"]
+
+
+async def test_a_wrong_query_is_explained_and_the_palette_speaks_the_same_language(bank):
+    async with running() as screen:
+        await screen.type("/algoritm=5")
+        assert "algorithm?" in screen.text
+        await screen.press("escape")
+        await screen.type(":vioce 32")
+        assert "VOICE 32" in screen.text
+        await screen.press("escape")
+        await screen.command("device:dx7ii algorithm=5")
+        assert screen.deck.view_name == "Edit" and value(screen, "algorithm") == 4
+
+
+async def test_similar_diff_details_and_versions(bank):
+    async with running() as screen:
+        await screen.press("x", "d")
+        assert "2 differences" in screen.text and "Global: Algorithm" in screen.text
+        await screen.press("escape", "escape", "m")
+        assert "like:" in screen.text
+        await screen.press("enter", "down", "right", "s", "1", "escape")
+        await screen.type("/feedback=1", "enter", "1", "V")
+        assert "2 versions" in screen.text and "2/32" in screen.text
+        await screen.press("down", "I")
+        assert "an older version" in screen.text and "Found in" in screen.text
+
+
+async def test_it_imports_exports_and_follows_another_process(bank, cli, tmp_path, home):
+    linked = tmp_path / "linked.syx"
+    linked.write_bytes(linked_bank().to_file(linked))
+    async with running(linked) as screen:
+        await screen.type("/duo")
+        assert "Plays voice 3: V3" in screen.text
+        await screen.press("escape", "f")
+        assert "import them first" in screen.deck.message[0]
+        await screen.press("i")
+        await screen.sees("Read 1 file")
+        await screen.type("/duo")
+        assert "Plays voice 1: VOICE 2" in screen.text
+        cli("library", "tag", "duo", "outside")
+        assert "#outside" in screen.text
+        await screen.press("escape", "W", "ctrl+u")
+        await screen.type(str(tmp_path / "all"), "enter")
+        await screen.sees("Exported 34 patches")
+        await screen.press("w", "ctrl+u")
+        await screen.type(str(bank), "enter")
+        assert "Replace" in screen.text
+
+
+async def test_references_are_named_from_a_file_that_is_no_longer_open(tmp_path):
+    bank, path = linked_bank(), tmp_path / "linked.syx"
+    path.write_bytes(bank.to_file(path))
+    async with running() as screen:
+        duo = bank.patches["performance", 1]
+        assert reference_names(screen.deck, duo, Origin(None, str(path), 1)) == ["voice 1: V1", "voice 3: V3"]
+        assert reference_names(screen.deck, duo, Origin(None, str(tmp_path / "gone"), 1)) == ["voice 1", "voice 3"]
+
+
+async def test_a_newer_library_is_explained(cli, bank):
+    async with running() as screen:
+        screen.deck.library.rows("PRAGMA user_version = 9")
+    async with running() as screen:
+        await screen.press("j")
+        assert "from a newer syxdeck" in " ".join(screen.text.replace("│", " ").split())
+
+
+async def test_group_copy_morph_and_mutate_are_one_undo_each(bank):
+    async with running() as screen:
+        await screen.press("enter")
+        draft = screen.deck.panes.current.draft
+        await screen.type("yop1", "enter")
+        await screen.type("Yop3", "enter")
+        copied = draft.patch
+        assert value(screen, "op3.output_level") == 99
+        await screen.type("Mvoice32", "enter", "L", "right", "left")
+        assert value(screen, "op3.output_level") == 74
+        await screen.press("enter")
+        morphed = draft.patch
+        await screen.press("R", "L", "r")
+        assert draft.patch != morphed
+        await screen.press("a")
+        assert draft.patch == morphed
+        await screen.press("a", "escape")
+        assert draft.patch == morphed
+        await screen.press("u")
+        assert draft.patch == copied
+        await screen.press("D", "enter")
+        assert "Operator 3: Output level" in screen.text
+        await screen.press("escape", "u")
+        assert draft.patch == draft.original
+
+
+async def test_a_morph_is_heard_as_it_moves(bank, cli, cable):
+    cli("rig", "add", "dx", "--device", "dx7ii", "--out", cable.port)
+    async with running() as screen:
+        await screen.until(lambda: screen.deck.rig.connected("dx"))
+        await screen.press("enter")
+        await screen.until(lambda: cable.messages, "the voice")
+        await screen.type("Mvoice32", "enter", "L", "L")
+        await screen.until(lambda: bytes.fromhex("F0 43 10 01 06 1F F7") in cable.messages, "algorithm 32")
+        await screen.press("escape")
+        await screen.until(lambda: cable.messages[-1] == bytes.fromhex("F0 43 10 01 06 00 F7"), "algorithm 1")
