@@ -78,8 +78,10 @@ def cmd_play(args: Args) -> None:
         try:
             started = play(hazards=args.yes, ask=["memory"] * can_ask)
             if started["run"] is None:
+                # Ctrl-C at the question must not stop what someone else is playing.
                 run = 0
-                started = play(hazards=_agrees(started["withheld"]))
+                hazards, run = _agrees(started["withheld"]), None
+                started = play(hazards=hazards)
             run = started["run"]
             warn_all([*started["warnings"], *(f"{note} --yes sends all." for note in started["notes"])], str(args.file))
             if started["state"] == "waiting":

@@ -42,6 +42,10 @@ class Loop:
         """Safe from any thread and from a signal handler."""
         self._posted.put(callback)
 
+    def next_due(self) -> float:
+        """When the next timer runs; a second from now if there is none. Safe from any thread."""
+        return next((when for when, _, _ in self._timers[:1]), self.now() + 1)
+
     def stop(self) -> None:
         self.running = False
 

@@ -1,6 +1,6 @@
 """Changes to a song. Each gives a new value, which is what makes undo cheap."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import count
 from string import ascii_uppercase
 from typing import TypeVar
@@ -73,6 +73,12 @@ def without_pattern(song: Song, index: int) -> Song:
         raise SyxdeckError("A song keeps at least one pattern.")
     chain = tuple(link for link in song.chain if link.pattern != song.patterns[index].name)
     return song._replace(patterns=spliced(song.patterns, index), chain=chain)
+
+
+def excerpt(song: Song, names: Container[object]) -> Song:
+    """The song with only these patterns."""
+    patterns = tuple(pattern for pattern in song.patterns if pattern.name in names)
+    return song._replace(patterns=patterns, chain=tuple(link for link in song.chain if link.pattern in names))
 
 
 def chained(song: Song, name: str) -> Song:

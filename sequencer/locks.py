@@ -19,6 +19,12 @@ from syxdeck.sequencer.score import Tweak
 MIDI = "midi"
 
 
+class UnknownLock(SyxdeckError):
+    def __init__(self, name: str, problem: str) -> None:
+        super().__init__(problem)
+        self.name = name
+
+
 class Target(NamedTuple):
     """An instrument as the sequencer sees it."""
 
@@ -55,7 +61,11 @@ def find_lock(device: Device, name: str, buffers: Mapping[str, Patch]) -> tuple[
     if re.fullmatch(r"cc\d+", name):
         raise SyxdeckError(f"There is no {name}; controllers are cc0 to cc119.")
     prefix, _, id = name.rpartition(":")
-    kind = device.kind(prefix or None)
+    try:
+        kind = device.kind(prefix or None)
+        id = device.layout(kind).resolve(id)
+    except SyxdeckError as error:
+        raise UnknownLock(name, str(error)) from error
     return kind, device.layout(kind).param(buffers.get(kind), id)
 
 

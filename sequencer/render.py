@@ -10,7 +10,7 @@ from syxdeck.devices.device import Hazard
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import GENERIC, get_device
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.sequencer.locks import MIDI, Target, channel_message, find_lock, tweak
+from syxdeck.sequencer.locks import MIDI, Target, UnknownLock, channel_message, find_lock, tweak
 from syxdeck.sequencer.score import Block, Load, Out, Pass, Score, hazard_in
 from syxdeck.sequencer.song import PPQ, Lock, Metre, Pattern, Song, Step, Track
 from syxdeck.sequencer.timebase import Timebase, microseconds
@@ -19,6 +19,7 @@ from syxdeck.sequencer.timebase import Timebase, microseconds
 Patches = Callable[[str], Patch]
 
 MAX_EVENTS = 500_000
+MAX_FAULTS = 200
 # A ramp moves every 1/32 note.
 _RAMP_TICKS = PPQ // 8
 # Bank select must arrive before its program, and both before the note.
@@ -69,7 +70,10 @@ class _TrackRenderer:
         self._buffers = {} if options else dict(target.buffers)
 
     def _warn(self, problem: object) -> None:
-        self._renderer.warnings[f"{self._where}: {problem}"] = None
+        warnings = self._renderer.warnings
+        warnings[f"{self._where}: {problem}"] = None
+        if len(warnings) > MAX_FAULTS:
+            raise SyxdeckError(f"More than {MAX_FAULTS} locks and patches cannot be sent. {next(iter(warnings))}")
 
     def _takes(self, key: str, value: str) -> bool:
         option = self._target.device.options.get(key)
@@ -138,12 +142,17 @@ class _TrackRenderer:
             plan += [(tick, 9, lock, goal, (tick - start) / (end - start)) for tick in ticks]
             self._renderer.check_size(len(plan))
         last: dict[str, int] = {}
+        unknown: set[str] = set()
         for tick, _, what, ramp_to, share in sorted(plan, key=lambda each: each[:2]):
             try:
-                if isinstance(what, Lock):
+                if isinstance(what, Lock) and what.param not in unknown:
                     yield from self._lock(tick, what, ramp_to, share, last)
-                elif what:
+                elif what and isinstance(what, str):
                     yield self._out(tick, b"")._replace(change=self._load(what))
+            except UnknownLock as error:
+                # Looking for a near name is slow, so it is done once.
+                unknown.add(error.name)
+                self._warn(error)
             except SyxdeckError as error:
                 self._warn(error)
 

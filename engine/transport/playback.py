@@ -46,6 +46,8 @@ class Playback(Service):
         # Whose score is loaded. Only that client's edits change it.
         self._owner = ""
         self._run = 0
+        # Counted, so that a stop also cancels a start whose file is still being read.
+        self._stops = 0
         self._waiting: list[Request] = []
         # Gives a request the outcome of the last run, which may be over before its client asks.
         self._outcome: Callable[[Request], None] = Request.reply
@@ -72,6 +74,7 @@ class Playback(Service):
         self._start(prepared, tempo)
 
     def stop(self) -> None:
+        self._stops += 1
         self._stop()
 
     def toggle(self) -> None:

@@ -33,8 +33,11 @@ class Transport(Playback):
         **options: Any,
     ) -> None:
         """Play the file at `path`, or `data` in base 64. If it holds a hazard that is in `ask`, only report that."""
+        stops = self._stops
 
         def begin(score: Score) -> None:
+            if stops != self._stops:
+                raise SyxdeckError(f"{title} was stopped before it began.")
             if set(ask) & score.withheld.keys():
                 request.reply(run=None, withheld=score.withheld)
                 return
@@ -47,11 +50,17 @@ class Transport(Playback):
 
         self.worker.do(self._compiler(path, data, title, **options), begin, request.fail)
 
-    def op_revise(self, request: Request, title: str, data: str, owner: str, **options: Any) -> None:
-        """Put an edited song in the place of the one that is playing, if that is this owner's."""
+    def op_revise(
+        self, request: Request, title: str, data: str, owner: str, excerpt: bool = False, **options: Any
+    ) -> None:
+        """Put an edited song in the place of the one that is playing, if that is this owner's.
+
+        An `excerpt` has only some of the patterns, so it cannot stand in for a chain.
+        """
 
         def swap(score: Score) -> None:
-            if self.playing and owner == self._owner and (head := self.player.head):
+            head = self.player.head
+            if head and self.playing and owner == self._owner and (head.score.pattern or not excerpt):
                 for name in score.instruments:
                     self.engine.wiring.find(name)
                 pattern = head.score.pattern
@@ -72,19 +81,11 @@ class Transport(Playback):
 
     def op_stop(self, request: Request, run: int | None = None) -> None:
         """Answered once the notes are released and the take is saved."""
-
-        def stop(_: None) -> None:
-            if self.playing and run in (None, self._run):
-                self._waiting.append(request)
-                self.stop()
-            else:
-                request.reply(idle=True)
-
-        if self.playing and run in (None, self._run):
-            stop(None)
-        else:
-            # Behind a start that is still being read.
-            self.worker.do(lambda: None, stop, request.fail)
+        if run not in (None, self._run):
+            request.reply()
+            return
+        self._waiting.append(request) if self.playing else request.reply()
+        self.stop()
 
     def op_queue(self, request: Request, pattern: str) -> None:
         def queue(_: None) -> None:

@@ -2,6 +2,8 @@
 
 import gc
 import logging
+import sys
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,6 +16,9 @@ T = TypeVar("T")
 
 # A collection that walks this many new objects would delay a note by milliseconds.
 _MANY_OBJECTS = 20_000
+# The worker rests from this long before a timer until it has run, but never for longer than `_LONGEST_REST`.
+_MARGIN, _LONGEST_REST = 0.002, 0.006
+_SLICE, _NAP = 0.001, 0.0002
 
 
 def uncollected(job: Callable[[], T]) -> T:
@@ -34,8 +39,19 @@ class Worker:
 
     def __init__(self, loop: Loop, urgent: Callable[[], bool]) -> None:
         self._loop, self.urgent = loop, urgent
-        self._thread = ThreadPoolExecutor(1)
+        self._thread = ThreadPoolExecutor(1, initializer=sys.settrace, initargs=(self._give_way,))
+        self._free_until = 0.0
         self.pending = 0
+
+    def _give_way(self, *_: object) -> None:
+        """Runs at each call within a job. When the clock must wrest the interpreter from it, notes are 10 ms late."""
+        if time.perf_counter() < self._free_until:
+            return
+        limit = time.perf_counter() + _LONGEST_REST
+        time.sleep(_NAP)
+        while self._loop.next_due() - self._loop.now() < _MARGIN and time.perf_counter() < limit:
+            time.sleep(_NAP)
+        self._free_until = time.perf_counter() + _SLICE
 
     def do(self, job: Callable[[], T], then: Callable[[T], None], failed: Callable[[SyxdeckError], None]) -> None:
         def run() -> Callable[[], None]:

@@ -107,6 +107,16 @@ def test_muting_a_track_releases_only_its_notes(studio, port):
     assert heard(port, "8") == [(1000, "81 3E 00"), (2000, "80 3C 00")]
 
 
+def test_a_stop_cancels_a_start_whose_file_is_still_being_read(studio, port):
+    held = []
+    studio.engine.service(Transport).worker.do = lambda job, then, failed: held.append(lambda: then(job()))
+    studio.start("play", **sent(PLAIN))
+    studio.call("stop")
+    with pytest.raises(SyxdeckError, match="stopped before it began"):
+        held[0]()
+    assert port.log == []
+
+
 def test_refusals_name_their_cause(studio, port):
     with pytest.raises(SyxdeckError, match="no bar 9: test has 1 bar"):
         studio.call("play", **sent(PLAIN), bar=9)

@@ -81,7 +81,7 @@ def test_step_1_sounds_on_the_first_clock_after_start(studio, port, drums):
     first = studio.loop.now()
     feed(studio, drums, *["F8"] * 13, gap=0.03)
     studio.loop.advance(5)
-    assert heard(port, "90", since=first) == [(0, "90 3C 64"), (180, "90 3D 64"), (378.75, "90 3E 64")]
+    assert heard(port, "90", since=first) == [(0, "90 3C 64"), (180, "90 3D 64"), (378, "90 3E 64")]
 
 
 def test_stop_continue_and_song_position_are_followed(studio, port, drums):

@@ -68,6 +68,8 @@ async def test_it_is_edited_while_it_plays_and_stopped_from_another_screen(rig, 
         await screen.sees("▶ 400 1.")
         await screen.type("eF2", "enter")
         await screen.until(lambda: cable.messages.count(b"\x90\x29\x64") > 1)
+        await screen.type("NeG2", "enter")
+        await screen.until(lambda: b"\x90\x2b\x64" in cable.messages)
         await screen.press("6", "ctrl+t")
         await screen.until(lambda: "▶" not in screen.text)
 

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from syxdeck.devices.words import HAZARD_WORDS
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.text import counted
+from syxdeck.sequencer.edits import excerpt
 from syxdeck.sequencer.settings import Settings, load_settings
 from syxdeck.sequencer.song import TEMPOS, Song, parse_tempo
-from syxdeck.sequencer.songfile import piece_bytes
+from syxdeck.sequencer.songfile import Piece, piece_bytes
 from syxdeck.sequencer.take import Played
 from syxdeck.tui.actions import action
 from syxdeck.tui.dialogs import Prompt, Question, Reader
@@ -50,13 +51,21 @@ class Playing:
         status = self._engine
         return status if status["state"] != "stopped" and status["owner"] == self._view.work.token else {}
 
-    def _piece(self) -> dict[str, Any]:
-        work = self._view.work
-        data = base64.b64encode(piece_bytes(work.piece)).decode()
+    def _piece(self, piece: Piece) -> dict[str, Any]:
+        work, data = self._view.work, base64.b64encode(piece_bytes(piece)).decode()
         return {"title": work.title, "data": data, "owner": work.token, **self._view.editor.routing()}
 
+    def _revision(self) -> dict[str, Any]:
+        """Unless the chain is playing, only the patterns in use are sent, so a long song is as quick as a short one."""
+        piece, status = self._view.work.piece, self.status
+        if not isinstance(piece, Song) or self._expected or status.get("link") is not None:
+            return {**self._piece(piece), **self._options}
+        names = {self._view.patterns.pattern.name, status.get("pattern"), status.get("queued")}
+        hazards = bool(status and self._options.get("hazards"))
+        return {**self._piece(excerpt(piece, names)), "excerpt": True, "hazards": hazards}
+
     def start(self, loop: tuple[int, int | None] | None = None, **options: Any) -> None:
-        deck, piece = self._deck, self._piece()
+        deck, piece = self._deck, self._piece(self._view.work.piece)
 
         def failed(error: SyxdeckError) -> None:
             self._expected = None
@@ -105,9 +114,9 @@ class Playing:
             return
         self._stale = self._revising
         if not self._revising:
-            piece, self._revising = self._piece(), True
+            revision, self._revising = self._revision(), True
             done, failed = lambda result: self._revised(result["problems"]), lambda error: self._revised([str(error)])
-            self._deck.link.request("revise", done, failed, **piece, **(self._options if status else {}))
+            self._deck.link.request("revise", done, failed, **revision)
 
     def _revised(self, problems: list[str]) -> None:
         self._revising = False
@@ -119,9 +128,10 @@ class Playing:
 
     def queue(self, pattern: str) -> None:
         if self.status and self.status["link"] is None:
-            if self._stale:
-                self._deck.link.request("revise", **self._piece(), **self._options)
+            self._deck.link.request("revise", **self._revision())
             self._deck.link.request("queue", pattern=pattern)
+        if self.status.get("link") is None:
+            self.revise()
 
     def aim(self, *, again: bool = False) -> None:
         """Tell the engine which track is in hand."""
