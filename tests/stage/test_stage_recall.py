@@ -10,6 +10,7 @@ from support.virtual import FakePort, Studio
 from syxdeck.devices.document import open_document
 from syxdeck.devices.registry import get_device
 from syxdeck.library.identity import patch_id
+from syxdeck.library.sources import documents, files_under
 from syxdeck.library.store import Library
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.sequencer.setlist.place import load_place
@@ -295,3 +296,20 @@ def test_a_backup_is_finished_and_saved_after_its_client_has_gone(studio, tmp_pa
     studio.engine.detach(studio.peer)
     studio.loop.advance(600, until=lambda: not studio.loop.running)
     assert len(open_document(tmp_path / "moog.syx").entries) == 128
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("device", ["dx7ii", "voyager", "ns5r", "tyros3"])
+def test_cues_from_real_files_touch_no_memory(studio, tmp_path, corpus, device):
+    port, cues = studio.add("it", device), []
+    for document in documents(files_under([corpus / device])):
+        entries = getattr(document, "entries", ())
+        firsts = {each.patch.kind: each.slot for each in reversed(entries) if each.patch.device == device}
+        for kind, slot in firsts.items():
+            if get_device(device).kinds[kind].auditionable:
+                cues.append(cue("Real", f"to = 'it'; file = '{document.source}'; kind = '{kind}'; slot = {slot}"))
+    path = write_setlist(tmp_path, *cues)
+    assert [each["problems"] for each in studio.call("stage_open", path=str(path))["cues"]] == [[]] * len(cues)
+    for number in range(1, len(cues) + 1):
+        assert recall(studio, path, str(number))["unreached"] == []
+    assert len(port.log) >= len(cues) > 0 and not any(map(get_device(device).hazard, messages(port)))

@@ -1,6 +1,7 @@
 """Real processes in real ptys: poor terminals, vanishing ones, stalled clients, no terminal, and SSH."""
 
 import getpass
+import grp
 import os
 import re
 import shlex
@@ -133,6 +134,27 @@ def test_headless_runs_on_pedals_outlives_its_engine_and_ends_on_a_signal(cli, d
     wait_until(lambda: not load_place(Home.locate()).since, "the show to end")
 
 
+def sshd_can_give_a_pty():
+    """It must hand the pty to the group tty, which in some containers only root can do."""
+    ends = os.openpty()
+    group = os.fstat(ends[1]).st_gid
+    for end in ends:
+        os.close(end)
+    return os.geteuid() == 0 or group == grp.getgrnam("tty").gr_gid
+
+
+def login(ssh, *words):
+    """syxdeck in a terminal at the far end of `ssh`."""
+    kept = [
+        f"{name}={os.environ[name]}" for name in ("SYXDECK_HOME", "TERM", "LC_ALL", "PYTHONPATH") if name in os.environ
+    ]
+    if sshd_can_give_a_pty():
+        return Terminal([*ssh, "-tt", "127.0.0.1", shlex.join(["env", *kept, *SYXDECK, *map(str, words)])])
+    in_a_pty = [sys.executable, "-c", "import pty, sys; pty.spawn(sys.argv[1:])"]
+    remote = shlex.join(["env", *kept, *in_a_pty, *SYXDECK, *map(str, words)])
+    return Terminal(["sh", "-c", 'stty raw -echo && exec "$@"', "sh", *ssh, "-T", "127.0.0.1", remote])
+
+
 @contextmanager
 def own_sshd(folder):
     """Gives the start of an ssh command that logs in to it as this user."""
@@ -162,28 +184,13 @@ def own_sshd(folder):
         try:
             wait_until(lambda: "listening" in log.read_text() or server.poll() is not None, "sshd")
             assert server.poll() is None, log.read_text()
-            yield [
-                "ssh",
-                "-tt",
-                "-F",
-                "none",
-                "-i",
-                folder / "user",
-                "-p",
-                str(port),
-                *(f"-o{each}" for each in options),
-                "127.0.0.1",
-            ]
+            yield ["ssh", "-F", "none", "-i", folder / "user", "-p", str(port), *(f"-o{each}" for each in options)]
         finally:
             server.terminate()
 
 
 @pytest.mark.needs("sshd", "ssh", "ssh-keygen")
 def test_the_show_goes_on_when_ssh_is_killed(cli, dx, tmp_path, home):
-    def remote(*words):
-        kept = [f"{name}={os.environ[name]}" for name in ("SYXDECK_HOME", "LC_ALL", "PYTHONPATH") if name in os.environ]
-        return shlex.join(["env", *kept, *SYXDECK, *map(str, words)])
-
     def played():
         return keys_played(dx.messages)
 
@@ -191,7 +198,7 @@ def test_the_show_goes_on_when_ssh_is_killed(cli, dx, tmp_path, home):
     song = cue("Night Drive", 'to = "dx"; program = 2', song='"song.mid"')
     path = write_setlist(tmp_path, cue("Opener"), song, cue("Encore", stop="true"))
     with own_sshd(tmp_path / "ssh") as ssh:
-        with Terminal([*ssh, remote("stage", path)]) as terminal:
+        with login(ssh, "stage", path) as terminal:
             terminal.press("", "locked")
             terminal.press("  ", "playing")
             engine = engine_pid()
@@ -199,7 +206,7 @@ def test_the_show_goes_on_when_ssh_is_killed(cli, dx, tmp_path, home):
         wait_until(lambda: cli("engine", "status", "--json").records[0]["clients"] == 0, "the app to leave")
         alone = len(played())
         wait_until(lambda: len(played()) > alone + 40, "notes with no terminal")
-        with Terminal([*ssh, remote()]) as terminal:
+        with login(ssh) as terminal:
             terminal.press("", "2/3 · Night Drive")
             assert "playing" in terminal.text and engine_pid() == engine
             terminal.press(" ", "3/3 · Encore")
