@@ -236,6 +236,11 @@ class Playback(Service):
             return
         if self._aimer not in self.engine.peers:
             self.recorder.aim(None)
+        # With no keyboard named, another instrument's SysEx is its own business, such as a reply to a patch.
+        target = self.recorder.target and self.recorder.target[0]
+        is_named = self._recorded or self._keyboard or any(each.name == target for each in instruments)
+        if message[0] == 0xF0 and not is_named:
+            return
         # Sent back down an instrument's own cable, a dump could be echoed for ever.
         if self._settings.thru and (message[0] < 0xF0 or not instruments):
             self.recorder.sound(message)

@@ -1,5 +1,6 @@
 """What comes in from a keyboard: thru, step entry and recording."""
 
+import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -77,7 +78,9 @@ class Recorder:
     def hear(self, message: bytes) -> None:
         if self.take and not self.take.full:
             elapsed, position = self._now()
-            # A note that comes a little early for the first beat is meant for it. Set-up is kept whenever it comes.
+            if elapsed == -math.inf:
+                return  # The opening patches are still going out, and may be answered.
+            # A note that comes a little early for the first beat is meant for it. Set-up in the count-in is kept.
             if elapsed > -SIXTEENTH or message[0] >> 4 != 0x9 or not message[2]:
                 start = self._origin if elapsed < 0 else position
                 self._announce(self.take.hear(message, max(elapsed, 0), start))

@@ -171,6 +171,16 @@ def test_notes_played_into_a_looping_pattern_reach_the_app(studio, port, drums):
     assert [data for _, data in studio.events] == [[[pytest.approx(1680), "953c64", pytest.approx(480)]]]
 
 
+def test_only_the_tracks_own_instrument_has_its_sysex_recorded(studio, port, drums):
+    configure(studio, count_in=0)
+    studio.call("subscribe", topics=["take"])
+    studio.call("aim", to="synth")
+    studio.call("play", **sent(song(track())), pattern="A", record=True)
+    feed(studio, drums, "F0 7D 01 F7", "B0 01 05")
+    feed(studio, port, "F0 7D 02 F7")
+    assert [data[0][1] for _, data in studio.events] == ["b00105", "f07d02f7"]
+
+
 def test_thru_goes_to_the_track_in_hand_and_lets_go_when_that_changes(studio, port, drums):
     configure(studio, keyboard="drums", thru=True)
     studio.call("aim", to="synth", channel=3)

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 _CELL, _STEP_BOX, _CHAIN_BOX = 4, 6, 3
 
 
-def cell_text(step: Step) -> str:
+def _cell_text(step: Step, rest: str) -> str:
     """After the note: `*` for a lock or a patch, else `+` for a chord, else `~` for recorded messages."""
     mark = "*" if step.locks or step.patch else "+" if len(step.notes) > 1 else "~" if step.events else ""
-    name = note_name(step.notes[0]).replace("-1", "-") if step.notes else "──" if step.tie else "·"
+    name = note_name(step.notes[0]).replace("-1", "-") if step.notes else "──" if step.tie else rest
     return name + mark
 
 
@@ -55,7 +55,7 @@ def _track_row(editor: "PatternEditor", sheet: Sheet, label: int, number: int, s
         role = "dim" if silent or step == REST else "changed" if step.locks or step.patch else "text"
         if at in marked:
             role = "selected" if at == editor.step_index else "cursor"
-        sheet.text(x, 0, cell_text(step), role, _CELL)
+        sheet.text(x, 0, _cell_text(step, "." if sheet.glyphs == "ascii" else "·"), role, _CELL)
         sheet.on_click(x, 0, _CELL, partial(_click, editor, number, at))
 
 

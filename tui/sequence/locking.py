@@ -60,7 +60,8 @@ class Locking:
     def _offers(self, query: str) -> Iterator[Offer]:
         device, buffers = self._editor.instrument().device, self._buffers()
         used = dict.fromkeys(lock.param for step in self._editor.track.steps.values() for lock in step.locks)
-        for name in () if query.strip() else used:
+        leading = () if query.strip() else used
+        for name in leading:
             try:
                 yield self._offer(name, *find_lock(device, name, buffers))
             except SyxdeckError:
@@ -75,7 +76,8 @@ class Locking:
             params = midi_params().values() if kind == MIDI else lockable(device, kind, buffers.get(kind))
             for param in find_params(params, query):
                 found = True
-                yield self._offer(lock_name(device, kind, param), kind, param)
+                if (name := lock_name(device, kind, param)) not in leading:
+                    yield self._offer(name, kind, param)
 
     def _set(self, name: str, value: str | None) -> None:
         editor, self._last = self._editor, name
