@@ -22,6 +22,8 @@ from syxdeck.library.store import Library
 MIDO_SAMPLE = 10
 TYPED = ("piano 12", "softbass", "strings", "e.harp", "category:bell org")
 SETTLE = 0.3
+# The app builds its table of values in the background during this time.
+FIRST_LOOK = 1.5
 
 
 class Run(NamedTuple):
@@ -116,7 +118,7 @@ def searching(home: Path, library: Library) -> Iterator[Result]:
     waits, similar = list[float](), list[float]()
     with Terminal([*SYXDECK], environment(home)) as terminal:
         terminal.wait_for(f"{DISTINCT:,} patches")
-        time.sleep(1)
+        time.sleep(FIRST_LOOK)
         for row in library.search("")[1:6]:
             answered("j", f"id {library.item(row).id}")
             similar.append(answered("m", f"like:{library.item(row).id}", f" 100/{DISTINCT:,} "))
@@ -136,7 +138,9 @@ def searching(home: Path, library: Library) -> Iterator[Result]:
     yield Result("The same for a parameter's value", ms(by_value), "", "30 ms", by_value <= 0.03)
     later = statistics.median(similar[1:])
     yield Result("Find similar, key to results", ms(later), "", "200 ms", later <= 0.2)
-    yield Result("The same, the first time in a run", ms(similar[0]), "", "200 ms", similar[0] <= 0.2)
+    yield Result(
+        f"The same, for the first time, {FIRST_LOOK:g} s after launch", ms(similar[0]), "", "200 ms", similar[0] <= 0.2
+    )
 
 
 def measure() -> Iterator[Result]:

@@ -116,7 +116,7 @@ def _compare(home: Home, names: Sequence[str], as_json: bool) -> None:
 
 @command(
     arg("action", choices=_TAKES, metavar="ACTION", help="; ".join(f"{a} {t}".strip() for a, t in _TAKES.items())),
-    arg("values", nargs="*", metavar="ARGUMENT", help="QUERY is one argument: an id, or a query in quotes"),
+    arg("values", nargs="*", default=[], metavar="ARGUMENT", help="QUERY is one argument: an id, or a query in quotes"),
     YES,
     JSON,
 )

@@ -52,6 +52,8 @@ class Shelf(ABC):
     def __init__(self) -> None:
         self._indexes: dict[Hashable, Any] = {}
         self._answers: dict[Hashable, Any] = {}
+        #: By device and kind, each with the `_edition` that it was made from.
+        self._tables: dict[tuple[str, str], tuple[object, Columns]] = {}
 
     @abstractmethod
     def count(self) -> int: ...
@@ -82,6 +84,10 @@ class Shelf(ABC):
     def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
         """What `Columns` takes."""
 
+    @abstractmethod
+    def _edition(self) -> object:
+        """It changes when the sounds do, and not for a tag or a name."""
+
     def _forget(self) -> None:
         self._indexes.clear()
         self._answers.clear()
@@ -107,7 +113,11 @@ class Shelf(ABC):
     def _columns(self, device: str, kind: str) -> "Columns":
         from syxdeck.library.columns import Columns
 
-        return self._index((device, kind), lambda: Columns(get_device(device).layout(kind), self._stored(device, kind)))
+        edition, made = self._edition(), self._tables.get((device, kind))
+        if made is None or made[0] != edition:
+            made = edition, Columns(get_device(device).layout(kind), self._stored(device, kind))
+            self._tables[device, kind] = made
+        return made[1]
 
     def _passing(self, test: Test, devices: Sequence[str], kinds: Sequence[str]) -> set[int]:
         from syxdeck.library.columns import passing
@@ -217,6 +227,9 @@ class FileShelf(Shelf):
     def _texts(self) -> Sequence[str]:
         keywords = (get_device(entry.patch.device).keywords(entry.patch) for _, entry in self._rows)
         return [f"{printable(self._name(row))}\n{printable(words)}" for row, words in enumerate(keywords)]
+
+    def _edition(self) -> object:
+        return self._index("edition", object)
 
     def _kinds(self) -> Iterable[tuple[str, str]]:
         return dict.fromkeys(entry.patch[:2] for _, entry in self._rows)

@@ -179,6 +179,15 @@ class Library(Shelf):
         sql = "SELECT n, shape, data FROM patch CROSS JOIN content ON patch = n WHERE device = ? AND kind = ?"
         return self.rows(sql, device, kind)
 
+    def _edition(self) -> object:
+        return self.rows("SELECT max(n) FROM patch")[0][0]
+
+    def prepare_values(self, device: str, kind: str) -> None:
+        """Build what `like:` and parameter tests need. Unlike all else here, it may run on another thread."""
+        with Library(self.path) as twin, twin.snapshot():
+            twin._tables = self._tables
+            twin._columns(device, kind)
+
     def item(self, row: int) -> Item:
         sql = "SELECT name, device, kind, id, category, favourite, rating FROM patch WHERE n = ?"
         name, device, kind, id, category, favourite, rating = self.rows(sql, row)[0]
@@ -288,4 +297,6 @@ class Library(Shelf):
                 if supersede and old.state == State.LISTED:
                     cards.write_card(self, earlier[0], old, old._replace(state=State.SUPERSEDED))
             cards.write_card(self, saved.row, card, changed)
+        # A known sound may have come with another category field.
+        self._tables.pop((patch.device, patch.kind), None)
         return saved

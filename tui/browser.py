@@ -25,6 +25,9 @@ from syxdeck.tui.view import View
 _AUDITION_DELAY = 0.15
 # Time for the frame that shows the empty filter, and less than anyone takes to the first letter.
 _PREPARE_DELAY = 0.02
+# In a library this large, the first "find similar" would be a noticeable wait unless its table is built beforehand.
+_LARGE = 5000
+_SETTLE_DELAY = 0.5
 
 
 class Browser(View):
@@ -49,6 +52,15 @@ class Browser(View):
             if self.listing.in_files:
                 self.listing.marked = {}
                 self.listing.refresh()
+
+    def shown(self) -> None:
+        self.deck.host.after(_SETTLE_DELAY, self._prepare_values)
+
+    def _prepare_values(self) -> None:
+        listing = self.listing
+        if self.deck.view is self and not listing.in_files and len(listing.rows) > _LARGE:
+            item = listing.shelf.item(listing.selected())
+            self.deck.work(partial(self.deck.library.prepare_values, item.device, item.kind), lambda _: None)
 
     def scopes(self) -> Sequence[object]:
         if self.typing:
