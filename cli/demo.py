@@ -1,13 +1,11 @@
 """A throwaway home with a simulator of every instrument and the patches and song that come with syxdeck."""
 
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
 from syxdeck.devices.registry import instruments
-from syxdeck.engine.client import Client, EngineGone
 from syxdeck.engine.rig import add_member, suggested_name
+from syxdeck.engine.scratch import scratch_home
 from syxdeck.library.home import Home
 from syxdeck.library.identity import patch_id
 from syxdeck.library.store import Library
@@ -32,11 +30,6 @@ def furnish(home: Home) -> None:
 
 @contextmanager
 def demo_home() -> Iterator[Home]:
-    with tempfile.TemporaryDirectory(prefix="syxdeck-demo-", ignore_cleanup_errors=True) as folder:
-        home = Home.at(Path(folder))
+    with scratch_home("demo") as home:
         furnish(home)
-        try:
-            yield home
-        finally:
-            with suppress(EngineGone), Client(home, start=False) as client:
-                client.shut_down()
+        yield home

@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from syxdeck.devices.document import open_document
 from syxdeck.library.home import Home
+from syxdeck.library.sources import ARCHIVE_SUFFIXES
 from syxdeck.midi.errors import SyxdeckError
 
 
 def launch(files: Sequence[Path], *, demo: bool = False, home: Home | None = None, screen: str | None = None) -> int:
-    if len(files) == 1 and not files[0].is_dir():
+    if len(files) == 1 and not files[0].is_dir() and not files[0].name.lower().endswith(ARCHIVE_SUFFIXES):
         from syxdeck.sequencer.opening import is_sequence
 
         if is_sequence(files[0]):
@@ -25,5 +27,5 @@ def launch(files: Sequence[Path], *, demo: bool = False, home: Home | None = Non
         return run(home or Home.locate(), files, screen)
     from syxdeck.cli.demo import demo_home
 
-    with demo_home() as throwaway:
-        return run(throwaway, files, screen)
+    with ExitStack() as clean_up:
+        return run(clean_up.enter_context(demo_home()), files, screen, clean_up.close)

@@ -24,8 +24,9 @@ async def main() -> None:
             await pilot.press("down", "down", "right")
             await pilot.pause(1)
             picture = app.export_screenshot(title="syxdeck --demo")
-    # The picture loads no font from the web.
-    (DOCS / "screenshot.svg").write_text(re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL), encoding="utf-8")
+    # The picture loads no font from the web, and keeps its spaces in every viewer.
+    picture = re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL).replace("<svg ", '<svg xml:space="preserve" ')
+    (DOCS / "screenshot.svg").write_text(picture, encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ class Block:
             if out.change:
                 change = out.change
                 key = (change.patch.kind, change.part) if isinstance(change, Load) else (change.kind, change.edit.key)
-                self._states[out.to, type(change), key].append((index,))
+                self._states[out.to, isinstance(change, Load), key].append((index,))
                 continue
             status = out.message[0]
             if not 0xB0 <= status < 0xF0 or (status < 0xC0 and out.message[1] in _NOT_CHASED):

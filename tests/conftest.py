@@ -19,6 +19,10 @@ from syxdeck.library.home import Home
 os.environ["PATH"] += os.pathsep + "/usr/sbin"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--update-snapshots", action="store_true", help="accept the screens as they are now")
+
+
 def pytest_runtest_setup(item):
     missing = [name for mark in item.iter_markers("needs") for name in mark.args if not shutil.which(name)]
     if item.get_closest_marker("corpus") and not os.environ.get("SYXDECK_CORPUS"):

@@ -1,5 +1,6 @@
 """The installed command does its job. CI runs this against the wheel and a git install too."""
 
+import signal
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -38,3 +39,11 @@ def test_only_the_one_name_is_installed():
     for name in ("tui", "cli", "engine", "devices", "midi"):
         assert find_spec(f"syxdeck.{name}")
         assert not any(Path(folder, name).exists() for folder in sys.path if "site-packages" in folder)
+
+
+def test_a_demo_that_loses_its_terminal_leaves_nothing_either(tmp_path):
+    with Terminal([SYXDECK, "--demo"], TMPDIR=str(tmp_path)) as terminal:
+        terminal.press("", until="sim")
+        terminal.process.send_signal(signal.SIGHUP)
+        assert terminal.process.wait(30) == 0
+    assert not list(tmp_path.glob("syxdeck-demo*"))

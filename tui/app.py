@@ -32,6 +32,8 @@ class SyxdeckApp(App[None], inherit_bindings=False):
     def __init__(self, home: Home, files: Sequence[Path] = (), screen: str | None = None) -> None:
         super().__init__()
         self.deck = Deck(self, home)
+        #: Run when the terminal vanishes, since the process then ends without unwinding.
+        self.last_words: Callable[[], object] = lambda: None
         self._opening = files, screen
         rate = self.deck.settings.link_rate
         if rate is None and "SSH_CONNECTION" in os.environ:
@@ -98,6 +100,7 @@ class SyxdeckApp(App[None], inherit_bindings=False):
         def hung_up() -> None:
             with suppress(SyxdeckError):
                 self.deck.close()
+            self.last_words()
             # Restoring a terminal that is gone can block for good.
             os._exit(0)
 
@@ -116,8 +119,11 @@ class SyxdeckApp(App[None], inherit_bindings=False):
             threading.Thread(target=wait_for_hang_up, daemon=True).start()
 
 
-def run(home: Home, files: Sequence[Path], screen: str | None = None) -> int:
+def run(
+    home: Home, files: Sequence[Path], screen: str | None = None, on_hang_up: Callable[[], object] = lambda: None
+) -> int:
     app = SyxdeckApp(home, files, screen)
+    app.last_words = on_hang_up
     app.run()
     # After a crash too, and aloud if the disk will not take the unsaved edits.
     app.deck.session.save_now()

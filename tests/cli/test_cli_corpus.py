@@ -88,3 +88,9 @@ async def test_e_piano_1_from_the_factory_bank_is_edited_live(cli, corpus, cable
         await screen.type("/e.piano 1", "enter", "right")
         await screen.until(lambda: len(cable.messages) == 2, "the voice and the edit")
     assert b"E.PIANO 1" in cable.messages[0] and cable.messages[1].hex(" ") == "f0 43 10 01 06 05 f7"
+
+
+async def test_a_performance_shows_its_voices_by_name(corpus):
+    async with running(corpus / "dx7ii" / "dx7ii_factory_internal.syx") as screen:
+        await screen.type("/kind:performance", "enter", "enter")
+        assert "Warm String Section" in screen.text and "Plays voice 1: Warm Stg A" in screen.text

@@ -110,7 +110,7 @@ async def test_names_are_text_everywhere(tmp_path):
 async def test_an_unreadable_file_is_one_error(tmp_path):
     (tmp_path / "x\x1b[2J.syx").write_bytes(b"")
     async with running(tmp_path) as screen:
-        await screen.sees("Error: ")
+        await screen.sees("Error:")
         assert "\x1b" not in screen.text and "empty" in screen.text
 
 

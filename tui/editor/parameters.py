@@ -8,6 +8,7 @@ from syxdeck.tui.cursor import Cursor
 from syxdeck.tui.dialogs import Offer, Picker
 from syxdeck.tui.editor.subject import Subject
 from syxdeck.tui.figures import bar
+from syxdeck.tui.references import reference_names
 from syxdeck.tui.sheet import Sheet
 
 
@@ -72,7 +73,9 @@ class Parameters:
         params, blocks = subject.outline.groups[selected.group], subject.blocks
         position = params.index(selected)
         inner = sheet.box(f"{title} · {selected.group}", focused=focused, note=f"{position + 1}/{len(params)}")
-        body, facts = inner.rows(inner.height - 1)
+        plays = reference_names(subject.deck, subject.patch, subject.pane.require_draft().origin)
+        body, facts = inner.rows(inner.height - 1 - bool(plays))
+        facts.text(1, 1, f"Plays {', '.join(plays)}", "accent")
         facts.text(1, 0, subject.facts(selected), "dim" if selected.read(blocks) in selected.values else "warning")
         label_width = min(max(len(param.label) for param in params) + 2, body.width // 2)
         value_width = min(max(self._widest(param) for param in params) + 1, body.width // 3)

@@ -1,0 +1,46 @@
+"""The docs say what the code does."""
+
+import importlib
+import re
+from pathlib import Path
+
+from support.banks import write_bank
+from support.screen import running
+from syxdeck.cli.main import COMMANDS
+from syxdeck.tui.help import keys_page
+
+ROOT = Path(__file__).parent.parent
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+async def test_the_keys_page_is_up_to_date():
+    async with running() as screen:
+        assert keys_page(screen.deck) == page("keys.md"), "run scripts/make_docs.py"
+
+
+def test_every_command_is_documented_and_has_help(cli):
+    for name in COMMANDS:
+        assert re.search(f"`{name}[ `]", page("command-line.md")), name
+        assert f"syxdeck {name}" in cli(name, "--help").out
+
+
+def test_the_api_example_runs_and_the_public_names_exist(tmp_path, monkeypatch, cli):
+    text = page("python-api.md")
+    monkeypatch.chdir(write_bank(tmp_path / "bank.syx").parent)
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], {})
+    assert "BRIGHTER" in cli("show", "new.syx").out
+    names = re.findall(r"\| `(syxdeck[\w.]+)\.(\w+)` \| [^`]", text)
+    names += [
+        (module, name) for module, row in re.findall(r"\| `(syxdeck[\w.]+)` \| (`.*`) \|", text) for name in row.split()
+    ]
+    assert len(names) > 40
+    assert all(hasattr(importlib.import_module(module), name.strip("`")) for module, name in names)
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), f"{path.name}: {target}"
