@@ -25,7 +25,8 @@ TOUR = [
     ("banks", "Nvoyager\n", "128"),
     ("sequence", "4", "Night Bus"),
     ("set-list", "5", "Opener"),
-    ("stage", "  ", "Count in"),
+    ("stage-ready", " ", "locked"),
+    ("stage", " ", "Count in"),
 ]
 
 
