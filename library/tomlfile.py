@@ -145,9 +145,13 @@ def parse_toml(text: str, source: str, version: int) -> Table:
     return table
 
 
-def read_text(path: Path) -> str:
+def toml_text(data: bytes) -> str:
     """Text that is pasted from a web page has no-break spaces, which TOML does not take for spaces."""
-    return decode_text(read_bytes(path, MAX_TOML_BYTES)).replace("\u00a0", " ")
+    return decode_text(data).replace("\u00a0", " ")
+
+
+def read_text(path: Path) -> str:
+    return toml_text(read_bytes(path, MAX_TOML_BYTES))
 
 
 def read_toml(path: Path, version: int) -> Table:
