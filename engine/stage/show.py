@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from syxdeck.engine.instrument import Instrument
 from syxdeck.engine.loop import Timer
 from syxdeck.engine.stage.delivery import FAILED, READY, SENDING, WAITING, Delivery
-from syxdeck.engine.stage.keeper import Keeper, in_background
+from syxdeck.engine.stage.keeper import Keeper
 from syxdeck.engine.stage.plan import Plan, Programme, prepare, stamp
 from syxdeck.engine.transport import Transport
+from syxdeck.engine.transport.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.held import silence
 from syxdeck.sequencer.setlist.place import Place
@@ -48,7 +49,9 @@ class Show:
         #: What last went wrong with no client to tell, such as a song that a pedal could not start.
         self.notice = ""
         self.delivery = Delivery(engine.wiring, self.changed)
-        self._keeper = Keeper(engine.home)
+        self._keeper = Keeper(engine.loop, engine.home)
+        # Not the transport's worker, so that a long set list never holds up a song's start or an edit to it.
+        self._reader = Worker(engine.loop)
         self._waiting: list[Callable[[], None]] | None = None
         self._when_sent: list[Callable[[bool], object]] = []
         self._song_timer: Timer | None = None
@@ -56,7 +59,6 @@ class Show:
         self._announcing = False
         self._published: dict[str, Any] = {}
         self._watched: object = None
-        self._readings = 0
         engine.wiring.on_connection.append(self._connection)
         self._loop.later(_WATCH, self._watch)
 
@@ -88,20 +90,17 @@ class Show:
             then(SyxdeckError(engine.wiring.problem))
             return
         job = partial(prepare, path, engine.home, dict(engine.wiring.instruments), self._transport.prepare_file)
-        in_background(self._loop, job, then)
+        self._reader.do(job, then, then)
 
     def open(self, path: Path, then: Loaded, place: Place | None = None) -> None:
         """Sends nothing. If `path` cannot be read, whatever was open stays open."""
         is_open = self.programme is not None and self.programme.path == path
-        reading = self._readings = self._readings + 1
         if not is_open:
             self._waiting = []
 
         def prepared(result: Programme | SyxdeckError) -> None:
             try:
-                if is_open and reading != self._readings:
-                    pass  # A newer reading is under way.
-                elif not isinstance(result, SyxdeckError):
+                if not isinstance(result, SyxdeckError):
                     self._take(result, place)
                 elif is_open or place:
                     self.problem = str(result)
@@ -303,4 +302,4 @@ class Show:
         """An engine that is told to stop ends the show. One that dies leaves it for the next to take up."""
         self.since = 0.0
         self._keep()
-        self._keeper.flush()
+        self._keeper.close()

@@ -14,7 +14,7 @@ from syxdeck.engine.service import Peer, Request, Service
 from syxdeck.engine.transport.follower import Follower
 from syxdeck.engine.transport.player import Player
 from syxdeck.engine.transport.recorder import Recorder
-from syxdeck.engine.transport.worker import Worker, uncollected
+from syxdeck.engine.transport.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes
 from syxdeck.midi.ports.base import PortError
@@ -67,7 +67,7 @@ class Playback(Service):
 
         `loaded` is the patch that each instrument will hold when it starts, in place of what it holds now.
         """
-        return uncollected(self._compiler(str(path), None, path.name, to=to, pattern=pattern, loaded=loaded))
+        return self._compiler(str(path), None, path.name, to=to, pattern=pattern, loaded=loaded)()
 
     def start(self, prepared: Score, tempo: float | None = None) -> None:
         """From the top. With `tempo`, it opens at that, and its tempo changes keep their proportions."""

@@ -1,4 +1,4 @@
-"""Slow work, such as reading a big file, kept off the thread that plays."""
+"""Slow work, such as reading a big file or a set list, kept off the thread that plays."""
 
 import gc
 import logging
@@ -37,10 +37,11 @@ def uncollected(job: Callable[[], T]) -> T:
 class Worker:
     """Jobs end in the order given. While `urgent()` is false and none is waiting, they simply run at once."""
 
-    def __init__(self, loop: Loop, urgent: Callable[[], bool]) -> None:
+    def __init__(self, loop: Loop, urgent: Callable[[], bool] = lambda: True) -> None:
         self._loop, self.urgent = loop, urgent
         self._thread = ThreadPoolExecutor(1, initializer=sys.settrace, initargs=(self._give_way,))
         self._free_until = 0.0
+        self._closed = False
         self.pending = 0
 
     def _give_way(self, *_: object) -> None:
@@ -53,17 +54,19 @@ class Worker:
             time.sleep(_NAP)
         self._free_until = time.perf_counter() + _SLICE
 
-    def do(self, job: Callable[[], T], then: Callable[[T], None], failed: Callable[[SyxdeckError], None]) -> None:
-        def run() -> Callable[[], None]:
+    def do(self, job: Callable[[], T], then: Callable[[T], object], failed: Callable[[SyxdeckError], object]) -> None:
+        def run() -> Callable[[], object]:
             try:
                 return partial(then, uncollected(job))
             except SyxdeckError as error:
                 return partial(failed, error)
+            except OSError as error:
+                return partial(failed, SyxdeckError(f"{error.filename}: {error.strerror}."))
             except Exception as fault:
-                logging.getLogger("syxdeck.engine").exception("The sequencer failed")
-                return partial(failed, SyxdeckError(f"The sequencer failed: {fault!r}."))
+                logging.getLogger("syxdeck.engine").exception("Background work failed")
+                return partial(failed, SyxdeckError(f"This failed inside syxdeck: {fault!r}."))
 
-        def deliver(outcome: Callable[[], None]) -> None:
+        def deliver(outcome: Callable[[], object]) -> None:
             self.pending -= 1
             try:
                 outcome()
@@ -74,8 +77,10 @@ class Worker:
         self.pending += 1
         if at_once:
             deliver(run())
-        else:
+        elif not self._closed:
             self._thread.submit(lambda: self._loop.post(partial(deliver, run())))
 
     def close(self) -> None:
+        """Wait for the jobs that were given. No more go to the thread."""
+        self._closed = True
         self._thread.shutdown()

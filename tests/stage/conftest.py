@@ -1,12 +1,23 @@
 import pytest
 
-from syxdeck.engine.stage import keeper
+from syxdeck.engine.transport import worker
+
+
+class OnTheSpot:
+    def __init__(self, *_, **__):
+        pass
+
+    def submit(self, task):
+        task()
+
+    def shutdown(self):
+        pass
 
 
 @pytest.fixture
 def studio(studio, monkeypatch):
     """A virtual clock cannot wait for a thread, so the stage's background work is done on the spot."""
-    monkeypatch.setattr(keeper, "start_thread", lambda task: task())
+    monkeypatch.setattr(worker, "ThreadPoolExecutor", OnTheSpot)
     return studio
 
 

@@ -1,6 +1,10 @@
 """Cues on a virtual clock."""
 
+import gc
 import os
+import queue
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -9,6 +13,8 @@ from support.stage import cue, keys_played, three_programs, write_setlist, write
 from support.virtual import FakePort, Studio
 from syxdeck.devices.document import open_document
 from syxdeck.devices.registry import get_device
+from syxdeck.engine.stage import show
+from syxdeck.engine.transport import worker
 from syxdeck.library.identity import patch_id
 from syxdeck.library.sources import documents, files_under
 from syxdeck.library.store import Library
@@ -313,3 +319,18 @@ def test_cues_from_real_files_touch_no_memory(studio, tmp_path, corpus, device):
     for number in range(1, len(cues) + 1):
         assert recall(studio, path, str(number))["unreached"] == []
     assert len(port.log) >= len(cues) > 0 and not any(map(get_device(device).hazard, messages(port)))
+
+
+def test_a_set_list_is_read_by_the_worker_that_gives_way_to_notes(studio, tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "ThreadPoolExecutor", ThreadPoolExecutor)
+    seen = queue.SimpleQueue()
+
+    def prepare(*_):
+        seen.put((sys.gettrace(), gc.isenabled()))
+        raise SyxdeckError("Enough.")
+
+    monkeypatch.setattr(show, "prepare", prepare)
+    studio.start("stage_open", path=str(three_programs(tmp_path)))
+    tracer, is_collecting = seen.get(timeout=20)
+    tracer.__self__.close()
+    assert tracer.__func__ is worker.Worker._give_way and not is_collecting
