@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import accumulate
 
 from syxdeck.devices.conversation import Send
 from syxdeck.engine.instrument import Instrument
@@ -19,6 +20,8 @@ LOCK_LEAD = 0.012
 # SysEx longer than this waits its turn in the queue, with a pause after it.
 _SHORT_SYSEX = 48
 _BULK_GAP = 0.02
+# Up to this many waiting bytes are a set-up, which what follows it depends on. More is a dump, which notes overtake.
+_SET_UP_BYTES = 1024
 
 
 class Sender:
@@ -67,6 +70,8 @@ class Sender:
             elif out.message[0] == 0xF0:
                 self._sysex(instrument, out.message)
             else:
+                if out.message[0] < 0xF0:
+                    self._keep_order(instrument)
                 instrument.output.send_now(instrument.name, out.message)
                 self._held[instrument].see(out.message)
                 if out.message[0] >> 4 in (0xB, 0xC):
@@ -87,13 +92,26 @@ class Sender:
         else:
             instrument.audition(change.patch, change.sends)
 
+    def _waiting(self, instrument: Instrument) -> deque[Job]:
+        waiting = self._bulk[instrument]
+        while waiting and waiting[0].started:
+            waiting.popleft()
+        return waiting
+
+    def _keep_order(self, instrument: Instrument) -> None:
+        """A set-up that came after the program changes written behind it would undo them."""
+        waiting = self._waiting(instrument)
+        sizes = accumulate(len(job.sends[0].message) for job in waiting)
+        if waiting and all(size <= _SET_UP_BYTES for size in sizes):
+            instrument.output.drop(set(waiting).__contains__)
+            while waiting:
+                instrument.output.send_now(instrument.name, waiting.popleft().sends[0].message)
+
     def _sysex(self, instrument: Instrument, message: bytes) -> None:
-        output, waiting = instrument.output, self._bulk[instrument]
+        output, waiting = instrument.output, self._waiting(instrument)
         if message[1] != 0x7F:
             instrument.require_ready()
             instrument.forget()
-        while waiting and waiting[0].started:
-            waiting.popleft()
         if message[1] == 0x7F or (len(message) <= _SHORT_SYSEX and not waiting):
             output.check(message)
             output.send_now(instrument.name, message)

@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 
 import pytest
 
 from support.banks import write_bank
 from support.cable import wait_until
+from support.songs import midi_file
 from syxdeck.devices.registry import get_device
 
 pytestmark = pytest.mark.needs("jackd", "jack_wait")
@@ -59,6 +61,36 @@ def test_send_edit_and_fetch(tmp_path):
         syxdeck("fetch", "dx", "-o", tmp_path / "got.syx")
     shown = " ".join(syxdeck("show", tmp_path / "got.syx", "--params").split())
     assert "VOICE 11 algorithm 11" in shown and "op1.output_level 80" in shown
+
+
+LISTENER = """
+import sys, rtmidi
+port = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "listener")
+port.ignore_types(sysex=False)
+port.set_callback(lambda event, _: print(bytes(event[0]).hex(" ").upper(), flush=True))
+port.open_virtual_port("Ear")
+print("listening", flush=True)
+sys.stdin.read()
+"""
+
+
+def test_a_midi_file_plays_whole_and_in_order(tmp_path):
+    chord = [f"90 {key:02X} 64" for key in range(30, 90)]
+    messages = ["B0 00 51", "F0 7D" + " 01" * 98 + " F7", "C0 05", *chord, "E0 00 50", "B0 40 7F"]
+    events = "".join(f"00 {text.replace('F0', 'F0 64')} " for text in messages)
+    (tmp_path / "song.mid").write_bytes(midi_file(events + "30 80 1E 00"))
+    released = [*(f"80 {key:02X} 00" for key in range(30, 90)), "B0 40 00"]
+    with subprocess.Popen(
+        [sys.executable, "-c", LISTENER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as listener:
+        assert listener.stdout.readline() == "listening\n"
+        syxdeck("rig", "add", "any", "--device", "generic", "--out", "Ear")
+        syxdeck("play", tmp_path / "song.mid")
+        heard = []
+        threading.Thread(target=lambda: heard.extend(map(str.strip, listener.stdout)), daemon=True).start()
+        wait_until(lambda: "B0 40 00" in heard, "the pedal to be let go")
+        listener.terminate()
+    assert heard == messages + released
 
 
 @pytest.mark.parametrize("device", ["dx7ii", "voyager", "ns5r"])

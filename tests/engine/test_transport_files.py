@@ -7,6 +7,7 @@ from syxdeck.engine.transport import Transport
 from syxdeck.midi import smf
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.held import Held
+from syxdeck.midi.stream import StreamParser
 
 NOTE = "00 90 3C 64 60 80 3C 00"
 PLAYED = [(0, "90 3C 64"), (500, "80 3C 00")]
@@ -71,6 +72,17 @@ def test_dumps_and_resets_are_sent_only_when_asked_for(studio, port):
     assert heard(port, "F0") == []
     play_through(studio, data, hazards=True)
     assert [len(message) for _, message in port.log if message[0] == 0xF0] == [4104, 6]
+
+
+def test_a_set_up_is_not_overtaken_by_what_follows_it_and_a_dump_is(studio, port):
+    sysex = "00 F0 64 7D" + " 01" * 98 + " F7"
+    play_through(studio, midi_file("00 B0 00 51" + sysex * 2 + "00 F0 03 7D 02 F7 01 C0 05" + NOTE))
+    assert [text[:8] for text in port.hex] == [
+        *("B0 00 51", "F0 7D 01", "F0 7D 01", "F0 7D 02", "C0 05", "90 3C 64", "80 3C 00")
+    ]
+    port.log.clear()
+    play_through(studio, midi_file(sysex * 20 + NOTE))
+    assert port.hex.index("90 3C 64") <= 1 and len(port.hex) == 22
 
 
 def test_a_message_that_the_port_would_drop_is_reported(studio):
@@ -144,3 +156,24 @@ def test_every_real_file_plays_the_notes_that_midicsv_counts(studio, port, corpu
             compared += 1
             assert notes == midicsv_notes(rows), path.name
     assert compared > 15
+
+
+_STATUS = {"Note_off_c": 0x80, "Note_on_c": 0x90, "Control_c": 0xB0, "Program_c": 0xC0, "Channel_aftertouch_c": 0xD0}
+
+
+def listed_bytes(kind, *numbers):
+    if kind == "Pitch_bend_c":
+        return bytes([0xE0 | int(numbers[0]), int(numbers[1]) & 0x7F, int(numbers[1]) >> 7])
+    if kind in _STATUS:
+        return bytes([_STATUS[kind] | int(numbers[0]), *map(int, numbers[1:])])
+    return bytes([0xF0, *map(int, numbers[1:])]) if kind == "System_exclusive" else b""
+
+
+@pytest.mark.corpus
+@pytest.mark.needs("midicsv")
+@pytest.mark.parametrize("name", ["ns5r/KORG_MissionMan.mid", "smf/Negra_Sombra.kar"])
+def test_a_real_song_leaves_as_the_messages_that_midicsv_lists_in_their_order(studio, port, corpus, name):
+    rows = sorted(midicsv(corpus / name), key=lambda row: int(row[1]))
+    play_through(studio, (corpus / name).read_bytes(), hazards=True)
+    listed = StreamParser().feed(b"".join(listed_bytes(*row[2:]) for row in rows))
+    assert [message for _, message in port.log] == listed
