@@ -14,7 +14,7 @@ from syxdeck.engine.rig import load_rig
 from syxdeck.library.home import Home
 from syxdeck.midi import smf
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.files import refuse_existing, write_atomic
+from syxdeck.midi.files import read_bytes, refuse_existing, write_atomic
 from syxdeck.midi.text import counted, printable
 from syxdeck.sequencer.settings import FILTERS
 from syxdeck.sequencer.song import RESOLUTIONS, Song, parse_tempo, parse_whole
@@ -151,7 +151,7 @@ def cmd_stop(args: Args) -> None:
 
 @command(FILE, output(required=False), FORCE, JSON)
 def cmd_song(args: Args) -> None:
-    from syxdeck.sequencer.songfile import piece_bytes, read_piece
+    from syxdeck.sequencer.songfile import read_piece
 
     piece = read_piece(args.file)
     as_song = args.output and args.output.suffix.lower() == ".toml"
@@ -173,7 +173,7 @@ def cmd_song(args: Args) -> None:
         plain = args.output.suffix.lower() != ".rmi" and args.output.suffix.lower() != args.file.suffix.lower()
         if plain:
             file.prefix = file.suffix = b""
-        write_atomic(args.output, piece_bytes(piece if as_song else file), replace=args.force)
+        write_atomic(args.output, read_bytes(args.file) if as_song else smf.write(file), replace=args.force)
     notes, seconds = file.notes, round(smf.seconds(file), 6)
     if args.json:
         counts = {"tracks": tracks, "notes": notes, "seconds": seconds}

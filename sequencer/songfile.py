@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from syxdeck.library.tomlfile import MAX_TOML_BYTES, Table, parse_toml
+from syxdeck.library.tomlfile import MAX_TOML_BYTES, Table, parse_toml, toml_text
 from syxdeck.midi import smf
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes
 from syxdeck.midi.stream import StreamParser
 from syxdeck.midi.sysex import is_well_formed
-from syxdeck.midi.text import decode_text, hex_bytes, printable
+from syxdeck.midi.text import hex_bytes, printable
 from syxdeck.sequencer.song import (
     LIMITS,
     MAX_LINKS,
@@ -32,6 +32,7 @@ from syxdeck.sequencer.song import (
     parse_metre,
     parse_notes,
 )
+from syxdeck.sequencer.tomltext import lowered_headings
 
 VERSION = 1
 #: What the sequencer opens.
@@ -48,12 +49,12 @@ def is_midi(data: bytes) -> bool:
 
 
 def is_song(data: bytes) -> bool:
-    return len(data) <= MAX_TOML_BYTES and not is_midi(data) and bool(_PATTERN_KEY.search(decode_text(data)))
+    return len(data) <= MAX_TOML_BYTES and not is_midi(data) and bool(_PATTERN_KEY.search(toml_text(data)))
 
 
 def parse_piece(data: bytes, source: str) -> Piece:
     if is_song(data):
-        return parse_song(decode_text(data), source)
+        return parse_song(toml_text(data), source)
     if not is_midi(data):
         why = "it has no MThd header and no [[pattern]]" if data else "it is empty"
         if len(data) > MAX_TOML_BYTES:
@@ -165,7 +166,7 @@ def _track(table: Table) -> Track:
 
 
 def parse_song(text: str, source: str) -> Song:
-    root = parse_toml(text, source, VERSION)
+    root = parse_toml(lowered_headings(text), source, VERSION)
     root.allow(("version", "name", "tempo", "metre", "instruments", "chain", "pattern"))
     patterns: dict[str, Pattern] = {}
     for table in _at_most(root, "pattern", MAX_PATTERNS):

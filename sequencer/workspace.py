@@ -9,10 +9,12 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 
 from syxdeck.library.home import Home, make_folder
+from syxdeck.library.tomlfile import toml_text
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import MAX_FILE_BYTES, read_bytes, safe_name, write_atomic
 from syxdeck.sequencer.song import Song
-from syxdeck.sequencer.songfile import Piece, parse_piece, piece_bytes, read_piece
+from syxdeck.sequencer.songfile import Piece, is_song, parse_piece, piece_bytes, read_piece
+from syxdeck.sequencer.tomltext import has_comments
 
 VERSION = 1
 _UNDO_DEPTH = 500
@@ -94,9 +96,18 @@ class Workspace:
         """Whether `path` holds something other than what was read from it or last saved to it."""
         return path.exists() and (path.absolute() != self.path or _stamp(path) != self._stamp)
 
-    def save(self, path: Path) -> None:
-        write_atomic(path, piece_bytes(self.piece), replace=True)
+    def save(self, path: Path) -> Path | None:
+        """A song is written afresh, so a file with comments is first copied to a name of its own, which is given."""
+        if not self.unsaved and path.exists() and not self.would_overwrite(path):
+            return None
+        data, copy = piece_bytes(self.piece), None
+        old = read_bytes(path) if isinstance(self.piece, Song) and path.is_file() else b""
+        if is_song(old) and has_comments(toml_text(old)):
+            copy = _free(path.parent, f"{path.stem}-commented", path.suffix)
+            write_atomic(copy, old)
+        write_atomic(path, data, replace=True)
         self.path, self._saved, self._stamp, self._group = path.absolute(), self.piece, _stamp(path), None
+        return copy
 
     def snapshot(self) -> Callable[[], None]:
         """The work of keeping the present state, which any thread may do."""

@@ -29,6 +29,8 @@ from syxdeck.sequencer.setlist.reader import read_setlist
 #: The transport's `prepare_file(path, pattern, to, loaded)`.
 PrepareSong = Callable[[Path, str | None, str | None, Mapping[str, Patch]], Score]
 
+_LISTED_VALUES = 3
+
 
 @dataclass
 class Load:
@@ -182,7 +184,6 @@ def _values(step: Step, unit: Unit, load: Load, held: Patch | None) -> None:
             raise SyxdeckError(
                 f"one of these values travels with others, so the cue must give the patch too ({error})."
             ) from error
-    load.words.append(counted(len(step.params), "value"))
     load.holds = known and _edited(step, known)
 
 
@@ -201,6 +202,8 @@ def _add_step(plan: Plan, step: Step, rig: Mapping[str, Instrument], finder: Fin
     elif step.params:
         _values(step, unit, load, held)
     load.sends += _channel_sends(unit, 0xB0, step.controllers)
+    values = [f"{id} = {text}" for id, text in step.params]
+    load.words += values if len(values) <= _LISTED_VALUES else [counted(len(values), "value")]
     load.words += [f"controller {number} = {value}" for number, value in step.controllers]
     words = load.words if unit.channel == usual.channel else [f"{', '.join(load.words)} (ch {unit.channel})"]
     # What goes to another channel or part leaves the usual edit buffer as it was, unless it is a patch.

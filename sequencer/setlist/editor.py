@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Array
 
 from syxdeck.library.home import make_folder
-from syxdeck.library.tomlfile import MAX_TOML_BYTES, spelled
+from syxdeck.library.tomlfile import MAX_TOML_BYTES, spelled, toml_text
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes, write_atomic
-from syxdeck.midi.text import decode_text, detect_encoding
-from syxdeck.sequencer.setlist.reader import VERSION, cue_headings, lowered_headings, parse_setlist
+from syxdeck.midi.text import detect_encoding
+from syxdeck.sequencer.setlist.reader import VERSION, parse_setlist
+from syxdeck.sequencer.tomltext import headings, lowered_headings
 
 Values = Mapping[str, Any]
 
@@ -35,7 +37,7 @@ def _item(value: Any) -> Any:
     if not isinstance(value, dict):
         return tomlkit.item(value)
     inline = tomlkit.inline_table()
-    inline.update(value)
+    inline.update({key: _item(each) for key, each in value.items()})
     return inline
 
 
@@ -51,7 +53,7 @@ class Script:
     def __init__(self, text: str, path: Path) -> None:
         text = lowered_headings(text)
         self.setlist = parse_setlist(text, path)
-        starts = [_with_comments(text, start) for start in cue_headings(text)]
+        starts = [_with_comments(text, start) for start in headings(text, "cue")]
         if len(starts) != len(self.setlist.cues):
             raise SyxdeckError(f"{path} can be changed here only if each cue is under a heading [[cue]].")
         self._head, *self.blocks = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
@@ -64,7 +66,27 @@ class Script:
         self.blocks.insert(index, f"[[cue]]\n{_lines(values)}{''.join(map(_send_text, sends))}")
 
     def add_sends(self, index: int, sends: Sequence[Values]) -> None:
-        self.blocks[index] = self.blocks[index].rstrip("\n") + "\n" + "".join(map(_send_text, sends))
+        block = self.blocks[index].rstrip("\n") + "\n"
+        document: Any = tomlkit.parse(block)
+        table = document["cue"][0]
+        if isinstance(in_line := table.get(spelled(table, "send")), Array):
+            in_line.extend(_item({key: value for key, value in send.items() if value is not None}) for send in sends)
+            self.blocks[index] = tomlkit.dumps(document)
+        else:
+            self.blocks[index] = block + "".join(map(_send_text, sends))
+
+    def remove_send(self, index: int, send: int) -> None:
+        """The comments directly above it go with it."""
+        block = self.blocks[index]
+        starts = [_with_comments(block, start) for start in headings(block, "cue.send")]
+        if starts:
+            self.blocks[index] = block[: starts[send]] + block[[*starts, len(block)][send + 1] :]
+            return
+        # They are written in line, as send = [{ ... }].
+        document: Any = tomlkit.parse(block)
+        table = document["cue"][0]
+        del table[spelled(table, "send")][send]
+        self.blocks[index] = tomlkit.dumps(document)
 
     def move(self, index: int, to: int) -> None:
         self.blocks.insert(to, self.blocks.pop(index))
@@ -120,7 +142,7 @@ class Editor:
     def changing(self, names: Sequence[str] | None = None) -> Iterator[Script]:
         """`names` are the cues that the user was looking at, since an index means nothing in any other list."""
         before = read_bytes(self.path, MAX_TOML_BYTES)
-        script = Script(decode_text(before), self.path)
+        script = Script(toml_text(before), self.path)
         if names is not None and [cue.name for cue in script.setlist.cues] != list(names):
             raise SyxdeckError(f"{self.path.name} has just been changed elsewhere. Look again, and repeat this.")
         unchanged = script.text

@@ -3,12 +3,12 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 
 from syxdeck.library.tomlfile import Table, parse_toml, read_text
 from syxdeck.sequencer.setlist.model import Cue, SetList, Step
 from syxdeck.sequencer.song import TEMPOS
+from syxdeck.sequencer.tomltext import lowered_headings
 
 VERSION = 1
 MAX_CUES = 999
@@ -18,26 +18,6 @@ _CUE_KEYS = ("name", "tempo", "notes", "send", "song", "pattern", "song_to", "st
 _CONTENT = ("patch", "file", "select", "registration", "bank", "program", "params", "controllers")
 _STEP_KEYS = ("to", "channel", "options", "kind", "slot", "sound", "reset", *_CONTENT)
 _CONTROLLERS = {"modulation": 1, "volume": 7, "pan": 10, "expression": 11, "sustain": 64, "reverb": 91, "chorus": 93}
-
-# Strings and comments are matched too, so that a heading quoted in a cue's notes is not taken for one.
-_TOKEN = re.compile(
-    r"""^[ \t]*\[\[?[ \t]*(?P<heading>[A-Za-z"'][\w. \t"'-]*)\]\]?(?=[ \t]*(?:#|$))"""
-    r'''|"""(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*"?'''
-    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
-    re.MULTILINE | re.DOTALL,
-)
-
-
-def lowered_headings(text: str) -> str:
-    """To TOML, [[Cue]] and [[cue]] are two lists, and the order between them would be lost."""
-    return _TOKEN.sub(lambda found: found[0].lower() if found["heading"] else found[0], text)
-
-
-def cue_headings(text: str) -> Iterator[int]:
-    """Where each line `[[cue]]` starts."""
-    return (
-        found.start() for found in _TOKEN.finditer(text) if (found["heading"] or "").strip(" \t\"'").lower() == "cue"
-    )
 
 
 def _path(table: Table, key: str, folder: Path) -> Path | None:

@@ -8,6 +8,7 @@ import pytest
 
 from support.cable import wait_until
 from support.songs import midi_file, midicsv, midicsv_notes, song, track
+from support.terminal import Terminal
 from syxdeck.cli.demo import furnish
 from syxdeck.library.home import Home
 from syxdeck.midi import smf
@@ -41,6 +42,23 @@ def test_play_returns_at_the_end_and_sends_a_reset_only_with_yes(cli, cable, rig
     assert cable.take(2) == ["95 3C 64", "85 3C 00"]
     cli("play", path, "--to", "SYNTH", "--yes")
     assert cable.take(3) == ["F0 7E 7F 09 01 F7", "95 3C 64", "85 3C 00"]
+
+
+@pytest.mark.parametrize(("keys", "sizes"), [("Y\r", [4104, 2]), ("n\r", [2]), ("\r", [2]), ("\x04", [2])])
+def test_a_terminal_is_asked_before_a_dump_overwrites_memory(cable, rig, file, keys, sizes):
+    path = file(midi_file("00 F0 A0 07 43 00 09 20 00" + " 00" * 4097 + " F7 00 C0 05"))
+    with Terminal([sys.executable, "-m", "syxdeck.cli", "play", str(path)]) as terminal:
+        terminal.press("", until="[y/N]")
+        assert cable.messages == []
+        terminal.press(keys, until="[y/N]")
+        assert [len(text.split()) for text in cable.take(len(sizes))] == sizes
+        assert terminal.process.wait() == 0
+
+
+def test_a_song_written_as_a_song_keeps_its_comments(cli, file, tmp_path):
+    path = file(b"# Capo 2\n" + piece_bytes(song(track(s1=60))))
+    cli("song", path, "-o", tmp_path / "copy.toml")
+    assert (tmp_path / "copy.toml").read_bytes() == path.read_bytes()
 
 
 def test_ctrl_c_stops_and_releases(cable, rig, file):

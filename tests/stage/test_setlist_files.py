@@ -144,3 +144,21 @@ def test_a_cue_is_found_by_number_name_or_a_few_letters():
     for wanted, message in [("op", "several cues"), ("9", "1 to 5"), ("0", "1 to 5"), ("Openr", "mean Opener")]:
         with pytest.raises(SyxdeckError, match=message):
             find_cue(cues, wanted)
+
+
+@pytest.mark.parametrize(
+    "sends",
+    [
+        '# Old\n[[cue.send]]\nto = "a"\n[cue.send.params]\nx = 1\n\n'
+        '# Kept\n[[ Cue.Send ]]\nto\u00a0= "b"\nprogram = 2\n',
+        'send = [\n  { to = "a", program = 1 },\n  { to = "b", program = 2 },  # Kept\n]\n',
+    ],
+)
+def test_one_send_is_removed_and_one_added_however_they_are_written(tmp_path, sends):
+    path = write_setlist(tmp_path, cue("One") + sends, cue("Two", 'to = "z"; program = 9'))
+    with Editor(path).changing() as script:
+        script.remove_send(0, 0)
+        script.add_sends(0, [{"to": "c", "channel": None, "params": {"op1.level": "3"}}])
+    found = [[(step.to, step.params) for step in each.steps] for each in read_setlist(path).cues]
+    assert found == [[("b", []), ("c", [("op1.level", "3")])], [("z", [])]]
+    assert "# Kept" in path.read_text() and "# Old" not in path.read_text()

@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import zipfile
+from types import SimpleNamespace
 
 import pytest
 
@@ -86,6 +87,46 @@ async def test_a_captured_cue_keeps_its_sound_when_the_bank_is_reordered(cli, dx
     cli("recall", path, "Closer")
     voice = bytes.fromhex(dx.take(1)[0])
     assert b"VOICE 11" in voice and voice[6 + 135] == 1, "with the unsaved edit of its feedback"
+
+
+async def test_values_are_typed_into_a_cue_and_one_send_is_removed(dx, tmp_path):
+    path = three_programs(tmp_path)
+    async with running(screen="Stage") as screen:
+        await screen.type(f"o{path}", "enter")
+        await screen.sees("Friday")
+        for typed in ("op1 level 70", "volume 100", "op1 level 80"):
+            await screen.type(f"e{typed}", "enter")
+        await screen.type("efeedback", "enter", "9", "enter")
+        await screen.sees("0 to 7")
+        await screen.type("", "ctrl+u", "5", "enter")
+        await screen.sees("feedback")
+        await screen.type("Dprogram", "enter")
+        await screen.until(lambda: "program 1" not in screen.text.partition("Removed")[0], "the send to go")
+        await screen.press("enter")
+        assert await sent(screen, dx, 3) == ["B0 07 64", "F0 43 10 00 79 50 F7", "F0 43 10 01 07 05 F7"]
+        await screen.press("u")
+    assert [step.program for step in read_setlist(path).cues[0].steps] == [1, None, None, None]
+
+
+async def test_an_engine_that_keeps_dying_is_restarted_after_a_pause(dx, monkeypatch):
+    clock, pauses = SimpleNamespace(now=100.0), []
+    monkeypatch.setattr("syxdeck.tui.link.time", SimpleNamespace(monotonic=lambda: clock.now))
+    async with running(screen="Stage") as screen:
+        link, after = screen.deck.link, screen.app.after
+
+        def noting(seconds, task):
+            if task == link.connect:
+                pauses.append(seconds)
+                seconds = 0
+            return after(seconds, task)
+
+        monkeypatch.setattr(screen.app, "after", noting)
+        await screen.until(lambda: link.pid, "the engine")
+        for lived in (60, 1.5, 2.5):
+            clock.now += lived
+            os.kill(dead := link.pid, signal.SIGKILL)
+            await screen.until(lambda dead=dead: link.pid != dead, "another engine")
+    assert pauses == [0, 1, 0]
 
 
 async def test_a_song_is_chosen_played_and_bundled_from_the_screen(dx, tmp_path):

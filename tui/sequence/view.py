@@ -136,9 +136,12 @@ class SequenceView(View):
             write(path)
 
     def _save_to(self, path: Path) -> None:
-        self.work.save(path)
+        copy = self.work.save(path)
         self._keep_soon()
-        self.deck.say(f"Saved {path}.")
+        if copy:
+            self.deck.say(f"Saved without its comments. The old file is kept as {copy.name}.", "warning")
+        else:
+            self.deck.say(f"Saved {path}.")
 
     @action("sequence.save", "Save the song or MIDI file", "s", hint="save")
     def save(self) -> None:

@@ -17,6 +17,7 @@ from syxdeck.tui.stage.state import Record, ShowState
 if TYPE_CHECKING:
     from syxdeck.engine.rig import Member
     from syxdeck.sequencer.setlist.editor import Editor, Script
+    from syxdeck.sequencer.setlist.model import Cue
 
 
 class Building:
@@ -167,6 +168,35 @@ class Building:
 
         self._deck.rig.pick("Add a sound on", choose)
 
+    def _cue(self, index: int) -> "Cue":
+        with self._editor.changing(self._names) as script:
+            return script.setlist.cues[index]
+
+    @action("setlist.value", "Set a parameter or controller in the cue", "e", hint="value")
+    def value(self) -> None:
+        from syxdeck.tui.stage.valuing import ask_value
+
+        index = self._index
+        ask_value(self._deck, self._cue(index), index, self._change)
+
+    @action("setlist.remove-send", "Remove one send from the cue", "D")
+    def remove_send(self) -> None:
+        from syxdeck.sequencer.setlist.sends import send_words
+
+        index = self._index
+        cue = self._cue(index)
+        if not (listed := [send_words(step) for step in cue.steps]):
+            raise SyxdeckError(f"{cue.name} sends nothing.")
+
+        def remove(number: int) -> None:
+            if [send_words(step) for step in self._cue(index).steps] != listed:
+                raise SyxdeckError(f"{cue.name} has just been changed elsewhere. Look again, and repeat this.")
+            self._change(lambda script: script.remove_send(index, number))
+            self._deck.say(f"Removed {listed[number]}. u brings it back.")
+
+        offers = [Offer(words, "", partial(remove, number)) for number, words in enumerate(listed)]
+        self._deck.open(Picker(f"Remove from {cue.name}", offers))
+
     @action("setlist.song", "Choose the song that the cue starts", "f")
     def song(self) -> None:
         from syxdeck.sequencer.needs import song_needs
@@ -240,7 +270,9 @@ class Building:
             sheet.text(0, y, send["to"], "accent", width - 1)
             y = sheet.part(width, 0, end - width).paragraph(y, send["what"])
         facts = [f"{cue['tempo']:g} bpm" if cue["tempo"] else "", f"{cue['seconds']:.2f} s on the wire" * bool(y)]
-        idle = "It sends nothing yet: b adds a sound, f a song." * (not (y or cue["song"] or cue["problems"]))
+        idle = "It sends nothing yet: b adds a sound, e a value, f a song." * (
+            not (y or cue["song"] or cue["problems"])
+        )
         paragraphs = [
             (cue["song"] and f"▶ {cue['song']}", "text"),
             (" · ".join(filter(None, [*facts, idle])), "dim"),
