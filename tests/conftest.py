@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ def pytest_addoption(parser):
 
 def pytest_runtest_setup(item):
     missing = [name for mark in item.iter_markers("needs") for name in mark.args if not shutil.which(name)]
+    if any("jackd" in mark.args for mark in item.iter_markers("needs")) and not find_spec("rtmidi"):
+        missing.append("python-rtmidi")
     if item.get_closest_marker("corpus") and not os.environ.get("SYXDECK_CORPUS"):
         missing.append("the folder of real files in SYXDECK_CORPUS")
     if missing:

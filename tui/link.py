@@ -25,6 +25,7 @@ class Link:
         self._waiting: list[tuple[Callable[[], None], Failed | None]] | None = None
         self._topics: set[str] = set()
         self._closing = False
+        self._asked = self._reported = 0
         #: The engine's process, which changes when it has been restarted.
         self.pid: int | None = None
         self._last_loss = -_STEADY_SECONDS
@@ -32,7 +33,8 @@ class Link:
     def request(self, op: str, then: Then | None = None, failed: Failed | None = None, /, **args: Any) -> None:
         """Errors go to the status line unless `failed` takes them; so do warnings."""
         if self._client:
-            self._client.request(op, partial(self._answered, then, failed), **args)
+            self._asked += 1
+            self._client.request(op, partial(self._answered, self._asked, then, failed), **args)
             return
         self.connect()
         assert self._waiting is not None
@@ -43,11 +45,15 @@ class Link:
         if self._client:
             self._client.request(op, lambda _: None)
 
-    def _answered(self, then: Then | None, failed: Failed | None, answer: dict[str, Any] | SyxdeckError) -> None:
+    def _answered(
+        self, number: int, then: Then | None, failed: Failed | None, answer: dict[str, Any] | SyxdeckError
+    ) -> None:
         if isinstance(answer, SyxdeckError):
             (failed or self._deck.complain)(answer)
             return
-        if answer.get("sent"):
+        # A patch is answered for when it has left, which can be after an edit that was queued behind it.
+        if answer.get("sent") and number > self._reported:
+            self._reported = number
             self._deck.say(f"sent {answer['sent']}")
         if then:
             then(answer)

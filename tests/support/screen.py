@@ -9,6 +9,7 @@ from textual.keys import key_to_character
 from syxdeck.library.home import Home
 from syxdeck.tui import chrome
 from syxdeck.tui.app import SyxdeckApp
+from syxdeck.tui.dialogs import Question
 
 
 class Screen:
@@ -46,7 +47,13 @@ class Screen:
         raise AssertionError(f"gave up waiting for {what}:\n{self.text}")
 
     async def sees(self, text):
-        await self.until(lambda: text in self.text, repr(text))
+        """Also where a long path has made a question or the status line wrap in the middle of `text`."""
+
+        def unwrapped():
+            question = [dialog._text for dialog in self.deck.dialogs[-1:] if isinstance(dialog, Question)]
+            return [self.text, self.deck.message[0], *question]
+
+        await self.until(lambda: any(text in each for each in unwrapped()), repr(text))
 
 
 @asynccontextmanager
