@@ -80,10 +80,10 @@ def cmd_inspect(args: Args) -> None:
         say(f"{counted(len(document.entries), 'patch')}. Add --slot N to see the fields of one.")
 
 
-def _by_kind(document: Document, args: Args) -> dict[tuple[str, str], list[Entry]]:
+def _by_kind(document: Document, args: Args, slot: int | None) -> dict[tuple[str, str], list[Entry]]:
     document.require_patches()
     kinds: dict[tuple[str, str], list[Entry]] = {}
-    for entry in document.select(kind=args.kind, slot=args.slot) if args.kind or args.slot else document.entries:
+    for entry in document.select(kind=args.kind, slot=slot) if args.kind or slot is not None else document.entries:
         kinds.setdefault(entry.patch[:2], []).append(entry)
     return kinds
 
@@ -99,7 +99,12 @@ def _pairs(ours: list[Entry], theirs: list[Entry]) -> list[tuple[Entry | None, E
 @command(arg("a", type=Path, metavar="A"), arg("b", type=Path, metavar="B"), KIND, SLOT, JSON)
 def cmd_diff(args: Args) -> None:
     documents = open_document(args.a), open_document(args.b)
-    left, right = (_by_kind(document, args) for document in documents)
+    # A file of one patch is compared with that slot of a bank.
+    alone = [len(document.entries) == 1 for document in documents]
+    left, right = (
+        _by_kind(document, args, None if single and not all(alone) else args.slot)
+        for document, single in zip(documents, alone, strict=True)
+    )
     same = True
     for device, kind in left | right:
         for a, b in _pairs(left.get((device, kind), []), right.get((device, kind), [])):

@@ -21,7 +21,7 @@ from syxdeck.cli.command import (
 )
 from syxdeck.devices.document import Document, open_document
 from syxdeck.devices.json_form import params_record
-from syxdeck.devices.registry import get_device, name_of
+from syxdeck.devices.registry import GENERIC, get_device, name_of
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import write_atomic
 
@@ -77,10 +77,17 @@ def cmd_params(args: Args) -> None:
 
 @command(arg("file", type=Path, metavar="FILE"), KIND, SLOT, EDITS, output(required=True), FORCE)
 def cmd_set(args: Args) -> None:
-    from syxdeck.devices.edits import edit_entries
+    from syxdeck.devices.convert import misnamed
+    from syxdeck.devices.edits import edit_entries, entries_to_edit
 
     document = open_document(args.file)
-    changes, notes = edit_entries(document.select(kind=args.kind, slot=args.slot), args.edits)
+    entries = entries_to_edit(document, [id for id, _ in args.edits], args.kind, args.slot)
+    changes, notes = edit_entries(entries, args.edits)
+    device, kind, _ = entries[0].patch
+    if not args.kind and {entry.patch.device for entry in document.entries} - {device, GENERIC}:
+        notes.append(f"It holds several instruments' patches, and the {device} {kind} was taken. --kind picks another.")
+    if misnamed(document, args.output):
+        notes.append(f"{args.output} keeps the format of this file, whatever its extension. `convert` changes that.")
     write_atomic(args.output, document.rewritten(changes), replace=args.force)
     warn_all([*document.all_warnings, *notes], document.source)
 

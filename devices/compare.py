@@ -1,10 +1,12 @@
 """What differs between two patches of one kind."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from syxdeck.devices.param import Param
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device, layout_of
+from syxdeck.midi.errors import SyxdeckError
 
 
 class Difference(NamedTuple):
@@ -62,6 +64,10 @@ def differences(a: Patch, b: Patch) -> list[Difference]:
     device, old, new = get_device(a.device), _shown(a), _shown(b)
     names = device.name(a), device.name(b)
     found = [Difference("name", "Name", *names)] if names[0] != names[1] else []
+    if found and not layout_of(a).name_ids:
+        # A name that is no parameter would be told again, byte by byte.
+        with suppress(SyxdeckError):
+            a, b = (device.rename(patch, names[1]) for patch in (a, b))
     for id, (param, _) in (new | old).items():
         sides = old.get(id), new.get(id)
         texts = [side and side[0].text(side[1]) for side in sides]

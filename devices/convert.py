@@ -5,7 +5,7 @@ from typing import Literal
 
 from syxdeck.devices.document import Document
 from syxdeck.devices.json_form import JsonDocument, write_json
-from syxdeck.devices.registry import get_device
+from syxdeck.devices.registry import get_device, instruments
 from syxdeck.midi.containers import wrap
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.sysex import messages
@@ -47,9 +47,22 @@ def convert(document: Document, target: PurePath) -> bytes:
     return wrap(found, container)
 
 
+def misnamed(document: Document, target: PurePath) -> bool:
+    """Whether the extension of `target` promises another format than the document has."""
+    suffix = target.suffix.lower()
+    held = "json" if isinstance(document, JsonDocument) else document.container.format
+    return (
+        suffix != PurePath(document.source).suffix.lower()
+        and {**_CONTAINERS, ".json": "json"}.get(suffix, held) != held
+    )
+
+
 def native_as(data: bytes, device: str, target: PurePath) -> bytes:
     """A device's native file, converted if `target` names another known format."""
-    suffix = target.suffix.lower()
-    if suffix == get_device(device).extension.lower() or suffix not in (*_CONTAINERS, ".json"):
+    suffix, model = target.suffix.lower(), get_device(device)
+    if suffix == model.extension.lower():
         return data
-    return convert(Document(data, "the patch"), target)
+    foreign = {other.extension.lower() for other in instruments()}
+    if suffix in foreign or (suffix in _CONTAINERS and model.extension != ".syx"):
+        raise SyxdeckError(f"A {suffix} file cannot hold {model.title} patches. End the name with {model.extension}.")
+    return convert(Document(data, "the patch"), target) if suffix in (*_CONTAINERS, ".json") else data

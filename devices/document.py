@@ -19,6 +19,7 @@ from syxdeck.midi.text import counted
 MAX_MESSAGES = 100_000
 # Any large binary file holds a few short runs from F0 to F7 by chance.
 _CHANCE_LENGTH = 24
+_ARCHIVE_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b\x08", b"\xfd7zXZ\x00")
 
 
 class Entry(NamedTuple):
@@ -33,6 +34,11 @@ class Entry(NamedTuple):
     def home(self) -> int | None:
         """The memory slot that the file gives it, or None for an edit buffer."""
         return self.dump.slots[self.position]
+
+
+def is_archive(head: bytes) -> bool:
+    is_bzip2 = head.startswith(b"BZh") and head.startswith(b"1AY&SY", 4)
+    return head.startswith(_ARCHIVE_MARKS) or is_bzip2 or head.startswith((b"ustar\0", b"ustar  \0"), 257)
 
 
 def _gaps(dumps: Iterable[Dump], size: int) -> list[tuple[int, int]]:
@@ -205,6 +211,10 @@ class Document:
 
 
 def parse_document(data: bytes, source: str) -> Document:
+    if is_archive(data):
+        raise SyxdeckError(
+            f"{source} is an archive. Unpack it first, or use `syxdeck import` or the app, which read it."
+        )
     # Every encoding of our JSON form has its brace within the first few bytes.
     if b"{" in data[:16] and data[0] != 0xF0:
         from syxdeck.devices.json_form import read_json

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
-from syxdeck.devices.document import Entry
+from syxdeck.devices.document import Document, Entry
 from syxdeck.devices.layout import Absent
 from syxdeck.devices.param import Param
 from syxdeck.devices.patch import Patch
-from syxdeck.devices.registry import get_device, layout_of
+from syxdeck.devices.registry import GENERIC, get_device, layout_of
 from syxdeck.midi.errors import SyxdeckError
 
 _WORDS = re.compile(r"[^\W_]+")
@@ -24,6 +25,24 @@ def apply_edits(patch: Patch, edits: Iterable[tuple[str, str]]) -> Patch:
             param = layout.param(patch, id)
             patch = layout.set(patch, {param.id: param.parse(text)})
     return patch
+
+
+def entries_to_edit(document: Document, ids: Sequence[str], kind: str | None, slot: int | None) -> list[Entry]:
+    """In a file of several instruments' dumps, those of the first that has this slot and these parameters."""
+    wanted = {id.strip().lower() for id in ids} - {"name"}
+    for device in dict.fromkeys(entry.patch.device for entry in document.entries if entry.patch.device != GENERIC):
+        with suppress(SyxdeckError):
+            entries = document.select(device=device, kind=kind, slot=slot)
+            if wanted <= layout_of(entries[0].patch).rows.keys():
+                return entries
+    entries = document.select(kind=kind, slot=slot)
+    missing = wanted - layout_of(entries[0].patch).rows.keys()
+    for device, other in dict.fromkeys(entry.patch[:2] for entry in document.entries) if missing else ():
+        if wanted <= get_device(device).layout(other).rows.keys() and other != entries[0].patch.kind:
+            raise SyxdeckError(
+                f"A {entries[0].patch.kind} has no {min(missing)}, but a {other} has. Add --kind {other}."
+            )
+    return entries
 
 
 def edit_entries(

@@ -10,7 +10,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from syxdeck.library.sources import MANIFEST, Found, is_archive, is_hidden, size_limit
+from syxdeck.devices.document import is_archive
+from syxdeck.library.sources import MANIFEST, Found, is_hidden, size_limit
 from syxdeck.midi.errors import SyxdeckError
 
 #: These three count an archive together with all that are inside it.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from syxdeck.devices.document import Document, parse_document
+from syxdeck.devices.document import Document, is_archive, parse_document
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import MAX_FILE_BYTES, read_bytes
 
@@ -16,7 +16,6 @@ ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz")
 #: The most for a manifest, or for an archive inside another.
 MAX_LARGE_BYTES = 128 * 2**20
 
-_ARCHIVE_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b\x08", b"\xfd7zXZ\x00")
 _HEAD = 8192
 
 
@@ -29,11 +28,6 @@ class Found(NamedTuple):
         document = parse_document(self.data, self.source)
         document.require_patches()
         return document
-
-
-def is_archive(head: bytes) -> bool:
-    is_bzip2 = head.startswith(b"BZh") and head.startswith(b"1AY&SY", 4)
-    return head.startswith(_ARCHIVE_MARKS) or is_bzip2 or head.startswith(b"ustar", 257)
 
 
 def is_hidden(name: str) -> bool:

@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
 from support.banks import plain_voice, write_bank
+from support.shelves import linked_bank
 from syxdeck.devices.patch import Placed
 from syxdeck.devices.registry import get_device, instruments
 
@@ -140,3 +142,46 @@ def test_with_no_midi_system_ports_and_doctor_say_so(monkeypatch):
 
 def test_a_mistyped_command_gets_a_suggestion(cli):
     assert "Did you mean show?" in cli("shwo", status=2).err
+
+
+def native(path, device, kind):
+    model = get_device(device)
+    path.write_bytes(model.write([Placed(model.init_patch(kind))], model.unit()))
+    return path
+
+
+def test_set_finds_the_instrument_that_has_the_parameter_among_several(cli, bank, tmp_path):
+    mixed, out = native(tmp_path / "mixed.syx", "voyager", "preset"), tmp_path / "out.syx"
+    mixed.write_bytes(mixed.read_bytes() + bank.read_bytes())
+    assert "dx7ii voice was taken" in cli("set", mixed, "--slot", 1, "algorithm=9", "-o", out).err
+    assert [(each["id"], each["b"]) for each in cli("diff", mixed, out, "--json").records] == [("algorithm", "9")]
+
+
+def test_set_names_the_kind_that_has_the_parameter(cli, tmp_path):
+    path = tmp_path / "linked.syx"
+    path.write_bytes(linked_bank().to_file(path))
+    assert "Add --kind performance" in cli("set", path, "split_point=C3", "-o", tmp_path / "out.syx", status=1).err
+
+
+def test_set_says_that_it_does_not_convert(cli, bank, tmp_path):
+    assert "keeps the format" in cli("set", bank, "algorithm=9", "-o", tmp_path / "out.mid").err
+    assert not cli("set", bank, "algorithm=9", "-o", tmp_path / "out.syx").err
+
+
+def test_diff_tells_of_a_new_name_once_where_the_name_is_no_parameter(cli, tmp_path):
+    old, new = native(tmp_path / "old.RGT", "tyros3", "registration"), tmp_path / "new.RGT"
+    cli("set", old, "name=A much longer name", "-o", new)
+    assert [(each["id"], each["b"]) for each in cli("diff", old, new, "--json").records] == [
+        ("name", "A much longer name")
+    ]
+
+
+def test_diff_compares_a_file_of_one_patch_with_a_slot_of_a_bank(cli, bank, tmp_path):
+    records = cli("diff", bank, native(tmp_path / "one.syx", "dx7ii", "voice"), "--slot", 5, "--json").records
+    assert ("algorithm", "5", "1") in [(each["id"], each["a"], each["b"]) for each in records]
+
+
+def test_an_archive_is_named_as_one_and_never_edited_in_place(cli, bank, tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.write(bank, "bank.syx")
+    assert "syxdeck import" in cli("set", tmp_path / "a.zip", "name=A", "-o", tmp_path / "b.zip", status=1).err
