@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from syxdeck.cli.command import FORCE, JSON, Args, UsageError, arg, command, emit, say, show_progress, warn, warn_all
@@ -89,6 +90,8 @@ def cmd_export(args: Args) -> None:
                 count, notes = export_folder(library, rows, target, replace=args.force, progress=progress)
         else:
             patches = [library.patch(row) for row in rows]
-            count, notes = len(rows), export_file(patches, target, replace=args.force, singles=args.singles)
+            around = {patch: partial(library.neighbour, row) for row, patch in zip(rows, patches, strict=True)}
+            count = len(rows)
+            notes = export_file(patches, target, replace=args.force, singles=args.singles, surroundings=around)
     warn_all(notes)
     say(f"Exported {counted(count, 'patch')} to {target}")

@@ -1,13 +1,18 @@
-"""All that can change about a library entry, as one value. Undo and export both work on these."""
+"""All that can change about a library entry: as one value, or field by field for many entries at once."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from syxdeck.devices.patch import Patch
-from syxdeck.library.identity import pack_blocks
-from syxdeck.library.store import Library, State
+from syxdeck.library.identity import pack_blocks, unpack_blocks
+from syxdeck.library.store import AMONG, Library, State
 
-_COLUMNS = ("name", "state", "favourite", "rating", "notes", "category")
+#: A row, and the value of one field of its card before and after.
+Change = tuple[int, Any, Any]
+
+#: The table and column of each field that is a set.
+_SETS = {"tags": ("tag", "tag"), "aliases": ("alias", "name")}
 
 
 class Card(NamedTuple):
@@ -41,40 +46,59 @@ class Card(NamedTuple):
         )
 
 
+def read_field(library: Library, field: str, rows: Sequence[int]) -> list[Any]:
+    """One field of `Card`, for each row."""
+    among, found = json.dumps(rows), dict[int, Any]()
+    if field in _SETS:
+        table, column = _SETS[field]
+        for row, text in library.rows(f"SELECT patch, {column} FROM {table} WHERE patch {AMONG}", among):
+            found.setdefault(row, []).append(text)
+        none = frozenset[str]()
+        return [frozenset(found[row]) if row in found else none for row in rows]
+    if field == "lists":
+        for row, name, position in library.rows(f"SELECT * FROM listing WHERE patch {AMONG}", among):
+            found.setdefault(row, {})[name] = position
+        return [found.get(row, {}) for row in rows]
+    if field == "patch":
+        sql = f"SELECT n, device, kind, shape, data FROM patch JOIN content ON patch = n WHERE n {AMONG}"
+        found = {row: unpack_blocks(*stored) for row, *stored in library.rows(sql, among)}
+    else:
+        found = dict(library.rows(f"SELECT n, {field} FROM patch WHERE n {AMONG}", among))
+    return [found[row] for row in rows]
+
+
+def write_field(library: Library, field: str, changes: Sequence[Change]) -> None:
+    """Inside a transaction. Only what differs is written, so that others' changes to the rest stay."""
+    write = library.db.executemany
+    if field in _SETS:
+        table, column = _SETS[field]
+        gone = ((row, text) for row, old, new in changes for text in old - new)
+        write(f"DELETE FROM {table} WHERE patch = ? AND {column} = ?", gone)
+        come = ((row, text) for row, old, new in changes for text in new - old)
+        write(f"INSERT OR IGNORE INTO {table} VALUES (?, ?)", come)
+    elif field == "lists":
+        left = ((row, name) for row, old, new in changes for name in old if name not in new)
+        write("DELETE FROM listing WHERE patch = ? AND list = ?", left)
+        placed = ((row, name, at) for row, old, new in changes for name, at in new.items() if old.get(name) != at)
+        write("INSERT OR REPLACE INTO listing VALUES (?, ?, ?)", placed)
+    elif field == "patch":
+        stored = ((*pack_blocks(new), row) for row, _, new in changes)
+        write("UPDATE content SET shape = ?, data = ? WHERE patch = ?", stored)
+    else:
+        write(f"UPDATE patch SET {field} = ? WHERE n = ?", ((new, row) for row, _, new in changes))
+    library.names_changed |= field in ("name", "aliases")
+
+
+def read_cards(library: Library, rows: Sequence[int]) -> list[Card]:
+    fields = (read_field(library, field, rows) for field in Card._fields)
+    return [Card(name, State(state), bool(fav), *rest) for name, state, fav, *rest in zip(*fields, strict=True)]
+
+
 def read_card(library: Library, row: int) -> Card:
-    name, state, favourite, *rest = library.rows(f"SELECT {', '.join(_COLUMNS)} FROM patch WHERE n = ?", row)[0]
-    rating, notes, category = rest
-    return Card(
-        name,
-        State(state),
-        bool(favourite),
-        rating,
-        notes,
-        category,
-        frozenset(library.column("SELECT tag FROM tag WHERE patch = ?", row)),
-        frozenset(library.aliases(row)),
-        dict(library.rows("SELECT list, position FROM listing WHERE patch = ?", row)),
-        library.patch(row),
-    )
+    return read_cards(library, [row])[0]
 
 
 def write_card(library: Library, row: int, before: Card, after: Card) -> None:
-    """Inside a transaction. Only what differs is written, so that others' changes to the rest stay."""
-    db = library.db
-    for column in _COLUMNS:
-        if getattr(before, column) != (value := getattr(after, column)):
-            db.execute(f"UPDATE patch SET {column} = ? WHERE n = ?", (value, row))
-    for table, field, old, new in (
-        ("tag", "tag", before.tags, after.tags),
-        ("alias", "name", before.aliases, after.aliases),
-    ):
-        for text in old - new:
-            db.execute(f"DELETE FROM {table} WHERE patch = ? AND {field} = ?", (row, text))
-        for text in new - old:
-            db.execute(f"INSERT OR IGNORE INTO {table} VALUES (?, ?)", (row, text))
-    for name in before.lists.keys() - after.lists.keys():
-        db.execute("DELETE FROM listing WHERE patch = ? AND list = ?", (row, name))
-    for name, position in after.lists.items() - before.lists.items():
-        db.execute("INSERT OR REPLACE INTO listing VALUES (?, ?, ?)", (row, name, position))
-    if before.patch != after.patch:
-        db.execute("UPDATE content SET shape = ?, data = ? WHERE patch = ?", (*pack_blocks(after.patch), row))
+    for field, old, new in zip(Card._fields, before, after, strict=True):
+        if old != new:
+            write_field(library, field, [(row, old, new)])

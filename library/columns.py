@@ -1,16 +1,17 @@
 """One parameter of all patches of a kind at once, for searching by value and by likeness."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from syxdeck.devices.layout import Layout
 from syxdeck.devices.param import Param
 from syxdeck.devices.patch import Patch
-from syxdeck.library.identity import read_shape
+from syxdeck.library.identity import Stored, read_shape
 from syxdeck.library.query import Test
 from syxdeck.midi.errors import SyxdeckError
 
@@ -20,17 +21,19 @@ Numbers = NDArray[np.signedinteger[Any]]
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 # A drum kit has ten times as many; an even sample of them ranks kits as well.
 _MOST_COMPARED = 1500
+# Trying this many values of a switch is quicker than finding out which of them occur.
+_FEW = 32
 
 
 class Columns:
-    """`stored` gives each patch's row, shape and data."""
-
-    def __init__(self, layout: Layout, stored: Iterable[tuple[int, str, bytes]]) -> None:
+    def __init__(self, layout: Layout, stored: Stored) -> None:
         self._layout = layout
-        by_shape: dict[str, list[tuple[int, str, bytes]]] = {}
-        for record in stored:
-            by_shape.setdefault(record[1], []).append(record)
-        self.rows = np.array([record[0] for group in by_shape.values() for record in group], np.int64)
+        by_shape: dict[str, list[int]] = {}
+        for index, shape in enumerate(stored.shapes):
+            by_shape.setdefault(shape, []).append(index)
+        lengths = {shape: sum(size for _, size in read_shape(shape)) for shape in by_shape}
+        starts = np.cumsum([0, *map(lengths.__getitem__, stored.shapes)])
+        self.rows = np.array([stored.rows[index] for group in by_shape.values() for index in group], np.int64)
         # Bytes that no parameter reads are left out, so one huge block cannot widen the table.
         widths: dict[str, int] = {}
         for span in (span for param in layout.params for span in param.spans):
@@ -40,7 +43,7 @@ class Columns:
         self._sizes: dict[str, Numbers] = {}
         first = 0
         for shape, group in by_shape.items():
-            data = np.frombuffer(b"".join([record[2] for record in group]), np.uint8).reshape(len(group), -1)
+            data = sliding_window_view(np.frombuffer(stored.data, np.uint8), lengths[shape])[starts[group]]
             places, start = slice(first, first + len(group)), 0
             for block, size in read_shape(shape):
                 if kept := min(size, widths.get(block, 0)):
@@ -73,9 +76,10 @@ class Columns:
             if param.when:
                 holds = np.zeros_like(applies)
                 for _, where, values in self._variants(param.when[0]):
-                    holds |= where & np.isin(
-                        values, [raw for raw in np.unique(values).tolist() if raw in param.when[1]]
-                    )
+                    low, high = int(values.min()), int(values.max())
+                    for raw in range(low, high + 1) if high - low < _FEW else np.unique(values).tolist():
+                        if raw in param.when[1]:
+                            holds |= where & (values == raw)
                 applies &= holds
             if applies.any():
                 found.append((param, applies, self._read(param)))
@@ -115,10 +119,11 @@ class Columns:
             variants = self._variants(param.id)
             values = variants[0][2] if variants else np.full(len(self.rows), param.default)
             if variants and not variants[0][1].all():
-                values = np.select([each[1] for each in variants], [each[2] for each in variants], param.default)
-            apart = np.abs(values.astype(np.float32) - own)
-            apart *= 1 / reach
-            distance += apart.clip(max=1, out=apart)
+                values = sum(
+                    ((held - param.default) * where for _, where, held in variants), values * 0 + param.default
+                )
+            apart = np.abs(values - own)
+            distance += np.minimum(apart, min(reach, np.iinfo(apart.dtype).max), out=apart) * np.float32(1 / reach)
         rows: list[int] = self.rows[np.argsort(distance, kind="stable")].tolist()
         return rows
 

@@ -4,10 +4,11 @@ import itertools
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 from syxdeck.devices.registry import get_device, layout_of, name_of
-from syxdeck.library.cards import Card, read_card, write_card
+from syxdeck.library.cards import Card, Change, read_cards, read_field, write_field
 from syxdeck.library.store import Library, State
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.text import counted, printable
@@ -19,7 +20,8 @@ _UNDO_STEPS = 100
 
 class _Step(NamedTuple):
     words: str
-    changes: list[tuple[int, Card, Card]]
+    #: By field.
+    changes: dict[str, list[Change]]
 
 
 def label(text: str, what: str) -> str:
@@ -71,30 +73,41 @@ class Curator:
         self._undo: deque[_Step] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[_Step] = []
 
-    def _change(self, words: str, rows: Iterable[int], change: Callable[[Card], Card]) -> str:
-        library, changes = self._library, []
+    def _change(self, words: str, rows: Iterable[int], **fields: Callable[[Any], Any]) -> str:
+        """Each keyword is a field of `Card`, and gives its new value from the old."""
+        library, chosen, changes = self._library, list(rows), {}
         with library.transaction():
-            for row in rows:
-                before = read_card(library, row)
-                if (after := change(before)) != before:
-                    write_card(library, row, before, after)
-                    changes.append((row, before, after))
-        if not changes:
-            return "Nothing needed changing."
-        what = changes[0][1].name if len(changes) == 1 else counted(len(changes), "patch")
-        self._undo.append(_Step(words.replace("{}", what, 1), changes))
-        self._redo.clear()
-        return self._undo[-1].words
+            for field, change in fields.items():
+                values = zip(chosen, read_field(library, field, chosen), strict=True)
+                changes[field] = [(row, old, new) for row, old in values if (new := change(old)) != old]
+            step = self._write(words, changes)
+        return self._done(step)
 
-    def _replay(self, changes: Iterable[tuple[int, Card, Card]]) -> None:
+    def _write(self, words: str, changes: dict[str, list[Change]]) -> _Step | None:
+        rows = list({row for some in changes.values() for row, _, _ in some})
+        if not rows:
+            return None
+        what = self._library.item(rows[0]).name if len(rows) == 1 else counted(len(rows), "patch")
+        self._replay(changes)
+        return _Step(words.replace("{}", what, 1), changes)
+
+    def _done(self, step: _Step | None) -> str:
+        """After the commit, so that a change that failed is no step to undo."""
+        if step is None:
+            return "Nothing needed changing."
+        self._undo.append(step)
+        self._redo.clear()
+        return step.words
+
+    def _replay(self, changes: dict[str, list[Change]], *, backwards: bool = False) -> None:
         with self._library.transaction():
-            for change in changes:
-                write_card(self._library, *change)
+            for field, some in changes.items():
+                write_field(self._library, field, [(row, new, old) for row, old, new in some] if backwards else some)
 
     def undo(self) -> str:
         if not self._undo:
             raise SyxdeckError("There is nothing to undo.")
-        self._replay((row, after, before) for row, before, after in self._undo[-1].changes)
+        self._replay(self._undo[-1].changes, backwards=True)
         self._redo.append(self._undo.pop())
         return f"Undone: {self._redo[-1].words}"
 
@@ -107,30 +120,37 @@ class Curator:
 
     def tag(self, rows: Iterable[int], add: Iterable[str] = (), remove: Iterable[str] = ()) -> str:
         added, removed = set(map(tag_name, add)), set(map(tag_name, remove))
-        return self._change("Changed the tags of {}.", rows, lambda c: c._replace(tags=(c.tags - removed) | added))
+        return self._change("Changed the tags of {}.", rows, tags=cache(lambda tags: (tags - removed) | added))
 
     def favour(self, rows: Iterable[int], favourite: bool) -> str:
         words = "Added {} to the favourites." if favourite else "Took {} out of the favourites."
-        return self._change(words, rows, lambda card: card._replace(favourite=favourite))
+        return self._change(words, rows, favourite=lambda _: favourite)
 
     def rate(self, rows: Iterable[int], rating: int) -> str:
         if not 0 <= rating <= 5:
             raise SyxdeckError(f"A rating is 1 to 5, or 0 for none, not {rating}.")
-        return self._change(f"Rated {{}} {rating} of 5.", rows, lambda card: card._replace(rating=rating))
+        return self._change(f"Rated {{}} {rating} of 5.", rows, rating=lambda _: rating)
 
     def annotate(self, rows: Iterable[int], notes: str) -> str:
         if len(notes) > MAX_NOTES:
             raise SyxdeckError(f"Notes have at most {MAX_NOTES:,} letters.")
-        return self._change("Changed the notes of {}.", rows, lambda c: c._replace(notes=printable(notes).strip()))
+        notes = printable(notes).strip()
+        return self._change("Changed the notes of {}.", rows, notes=lambda _: notes)
 
     def categorise(self, rows: Iterable[int], category: str) -> str:
         category = label(category.lower(), "category") if category.strip() else ""
-        return self._change("Changed the category of {}.", rows, lambda card: card._replace(category=category))
+        return self._change("Changed the category of {}.", rows, category=lambda _: category)
 
     def rename(self, rows: Iterable[int], pattern: str) -> str:
         """`{name}` is the present name and `{n}` counts from 1; `OLD=>NEW` replaces letters."""
-        numbers = itertools.count(1)
-        return self._change("Renamed {}.", rows, lambda card: _renamed(card, pattern, next(numbers)))
+        chosen, changes = list(rows), dict[str, list[Change]]()
+        with self._library.transaction():
+            for number, (row, card) in enumerate(zip(chosen, read_cards(self._library, chosen), strict=True), 1):
+                for field, old, new in zip(Card._fields, card, _renamed(card, pattern, number), strict=True):
+                    if old != new:
+                        changes.setdefault(field, []).append((row, old, new))
+            step = self._write("Renamed {}.", changes)
+        return self._done(step)
 
     def _list_name(self, name: str) -> str:
         name = label(name, "list's name")
@@ -140,32 +160,34 @@ class Curator:
         name = self._list_name(name)
         last = self._library.column("SELECT max(position) FROM listing WHERE list = ?", name)[0] or 0
         positions = itertools.count(last + 1)
-        return self._change(
-            f"Added {{}} to the list {name}.", rows, lambda c: c._replace(lists={name: next(positions), **c.lists})
-        )
+        return self._change(f"Added {{}} to the list {name}.", rows, lists=lambda held: {name: next(positions), **held})
 
     def delist(self, rows: Iterable[int], name: str) -> str:
         name = self._list_name(name)
 
-        def without(card: Card) -> Card:
-            return card._replace(lists={other: place for other, place in card.lists.items() if other != name})
+        def without(held: dict[str, int]) -> dict[str, int]:
+            return {other: place for other, place in held.items() if other != name}
 
-        return self._change(f"Took {{}} out of the list {name}.", rows, without)
+        return self._change(f"Took {{}} out of the list {name}.", rows, lists=without)
 
     def trash(self, rows: Iterable[int]) -> str:
-        return self._change("Moved {} to the trash.", rows, lambda card: card._replace(state=State.TRASHED))
+        return self._change("Moved {} to the trash.", rows, state=lambda _: State.TRASHED.value)
 
     def recover(self, rows: Iterable[int]) -> str:
-        return self._change("Put {} back in the library.", rows, lambda card: card._replace(state=State.LISTED))
+        return self._change("Put {} back in the library.", rows, state=lambda _: State.LISTED.value)
 
     def empty_trash(self) -> str:
         """Their marks go. Their bytes stay, since a cue or a song may hold the id."""
-
-        def discarded(card: Card) -> Card:
-            return card._replace(state=State.DISCARDED, favourite=False, rating=0, notes="", tags=frozenset(), lists={})
-
-        with self._library.transaction():
-            return self._change("Emptied the trash of {}.", self._library.search("in:trash"), discarded)
+        return self._change(
+            "Emptied the trash of {}.",
+            self._library.search("in:trash"),
+            state=lambda _: State.DISCARDED.value,
+            favourite=lambda _: False,
+            rating=lambda _: 0,
+            notes=lambda _: "",
+            tags=lambda _: frozenset(),
+            lists=lambda _: {},
+        )
 
 
 def _counts(library: Library, field: str, tables: str) -> Sequence[tuple[str, int]]:

@@ -1,5 +1,6 @@
 """The library's SQLite file: opening it, its schema, and the steps from each older version."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,12 @@ from syxdeck.midi.errors import SyxdeckError
 
 _APPLICATION_ID = int.from_bytes(b"SYXD", "big")
 _LOCK_SECONDS = 30
+_ADVICE = {
+    sqlite3.SQLITE_READONLY: "Make that file and its folder writable.",
+    sqlite3.SQLITE_FULL: "Free some space and try again.",
+    sqlite3.SQLITE_IOERR: "Check that its disk has free space.",
+    sqlite3.SQLITE_BUSY: "Another program is holding it; try again when that is done.",
+}
 
 # No row of `patch` or `content` is ever deleted, so an id resolves for good. `state` is a `State`.
 _VERSION_1 = (
@@ -59,7 +66,8 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise SyxdeckError(f"Cannot use the library {path}: {error}.") from error
+        advice = _ADVICE.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")
+        raise SyxdeckError(f"Cannot use the library {path}: {error}. {advice}".strip()) from error
 
 
 @contextmanager
@@ -134,8 +142,11 @@ def _migrate(db: sqlite3.Connection, path: Path) -> None:
 
 def connect(path: Path) -> sqlite3.Connection:
     make_folder(path.parent)
+    # Even to read, SQLite must write beside the file, unless it is told that nothing can change.
+    frozen = path.exists() and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    address = f"{path.absolute().as_uri()}?immutable=1" if frozen else path
     with explained(path):
-        db = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
+        db = sqlite3.connect(address, uri=frozen, timeout=_LOCK_SECONDS, isolation_level=None)
         try:
             if _version(db, path) < len(MIGRATIONS):
                 _migrate(db, path)

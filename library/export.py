@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from syxdeck.devices.convert import native_as
@@ -11,10 +11,11 @@ from syxdeck.devices.patch import Patch, Placed
 from syxdeck.devices.registry import get_device, name_of
 from syxdeck.library import manifest
 from syxdeck.library.backups import protect
+from syxdeck.library.bank import Surroundings, links
 from syxdeck.library.home import make_folder
 from syxdeck.library.identity import patch_id
 from syxdeck.library.importer import Progress, digest_of
-from syxdeck.library.sources import MANIFEST
+from syxdeck.library.sources import ARCHIVE_SUFFIXES, MANIFEST
 from syxdeck.library.store import Library, State
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import safe_name, write_atomic
@@ -40,29 +41,67 @@ def _placed(patches: Sequence[Patch], singles: bool) -> list[Placed]:
     return placed
 
 
-def export_file(patches: Sequence[Patch], path: Path, *, replace: bool = False, singles: bool = False) -> list[str]:
+def _relinked(placed: list[Placed], surroundings: Mapping[Patch, Surroundings]) -> tuple[list[Placed], list[str]]:
+    """Each made to play its own sounds in their new slots; and the names of those that will play others."""
+    slots = {patch_id(patch): slot for patch, slot in placed if slot}
+    banked, linked, astray = {patch.kind for patch, slot in placed if slot}, [], []
+    for patch, slot in placed:
+        moves, lost = dict[str, dict[int, int]](), False
+        for kind, old in (place for place in links(patch) if place[0] in banked):
+            played = surroundings[patch]((kind, old)) if patch in surroundings else None
+            if played and (new := slots.get(patch_id(played))):
+                moves.setdefault(kind, {})[old] = new
+            else:
+                lost = True
+        moved = patch
+        for kind, some in moves.items():
+            moved = get_device(patch.device).relink(moved, kind, some)
+        linked.append(Placed(moved, slot))
+        astray += [name_of(patch)] * lost
+    return linked, astray
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
+
+
+def export_file(
+    patches: Sequence[Patch],
+    path: Path,
+    *,
+    replace: bool = False,
+    singles: bool = False,
+    surroundings: Mapping[Patch, Surroundings] | None = None,
+) -> list[str]:
     """Returns a note for each way in which the file differs from what was asked for."""
+    if path.suffix.lower() in ARCHIVE_SUFFIXES:
+        raise SyxdeckError("syxdeck writes no archives. Export to a folder, a name with no extension, and pack that.")
     protect(path)
     devices = [get_device(id) for id in dict.fromkeys(patch.device for patch in patches)]
     if len(devices) > 1 and any(device.extension != ".syx" for device in devices):
         models = " and ".join(device.short for device in devices)
         raise SyxdeckError(f"Patches for {models} cannot share a file. Choose one with device:, or export to a folder.")
-    pieces = []
+    pieces, written, astray = [], list[Patch](), list[str]()
     for device in devices:
+        own = [patch for patch in patches if patch.device == device.id]
+        placed, strays = _relinked(_placed(own, singles), surroundings or {})
+        written += [patch for patch, _ in placed]
+        astray += strays
         try:
-            own = [patch for patch in patches if patch.device == device.id]
-            pieces.append(device.write(_placed(own, singles), device.unit()))
+            pieces.append(device.write(placed, device.unit()))
         except SyxdeckError as error:
             raise SyxdeckError(f"{error} A folder takes any patches: give a name with no extension.") from error
     data = b"".join(pieces)
     held = [entry.patch for entry in Document(data, str(path)).entries if entry.patch.blocks]
     write_atomic(path, native_as(data, devices[0].id, path), replace=replace)
     ids = set(map(patch_id, held))
-    changed = [name_of(patch) for patch in patches if patch_id(patch) not in ids]
+    changed = [name_of(patch) for patch in written if patch_id(patch) not in ids]
     notes = [f"Initial patches fill the bank's other {counted(len(held) - len(patches), 'slot')}."]
     notes *= len(held) > len(patches)
     if changed:
-        notes.append(f"This format cannot hold {', '.join(changed[:5])} exactly. A folder export does.")
+        notes.append(f"This format cannot hold {_some(changed)} exactly. A folder export does.")
+    if astray:
+        notes.append(f"The file lacks sounds for {_some(astray)}, so others play in their place.")
     return notes
 
 

@@ -1,14 +1,24 @@
 """A patch's id, and the form its bytes are stored in."""
 
 import json
+from collections.abc import Sequence
 from functools import lru_cache
 from hashlib import blake2b
+from typing import NamedTuple
 
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
 
 #: Each block's name and length, in order.
 Shape = tuple[tuple[str, int], ...]
+
+
+class Stored(NamedTuple):
+    """Many patches, as `pack_blocks` gives them, with their data joined."""
+
+    rows: Sequence[int]
+    shapes: Sequence[str]
+    data: bytes
 
 
 def patch_id(patch: Patch) -> str:

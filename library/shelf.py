@@ -1,8 +1,10 @@
 """What a browser lists: the library, or files that are open beside it. Both answer the same queries."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -10,7 +12,7 @@ from syxdeck.devices.document import Document, Entry, open_document
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
 from syxdeck.library.categories import suggested_category
-from syxdeck.library.identity import pack_blocks, patch_id
+from syxdeck.library.identity import Stored, pack_blocks, patch_id
 from syxdeck.library.query import Filters, Query, Test, parse_query
 from syxdeck.library.words import Words
 from syxdeck.midi.errors import SyxdeckError
@@ -54,6 +56,10 @@ class Shelf(ABC):
         self._answers: dict[Hashable, Any] = {}
         #: By device and kind, each with the `_edition` that it was made from.
         self._tables: dict[tuple[str, str], tuple[object, Columns]] = {}
+        #: Held while a table is built, so that a search waits for one that another thread has begun.
+        self._building = threading.Lock()
+        #: The index of names, once it is built. A new list takes the place of a stale one that a thread may yet fill.
+        self._names: list[Words] = []
 
     @abstractmethod
     def count(self) -> int: ...
@@ -81,8 +87,7 @@ class Shelf(ABC):
         """Each (device, kind) that is here."""
 
     @abstractmethod
-    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
-        """What `Columns` takes."""
+    def _stored(self, device: str, kind: str) -> Stored: ...
 
     @abstractmethod
     def _edition(self) -> object:
@@ -108,15 +113,18 @@ class Shelf(ABC):
         return found
 
     def _words(self) -> Words:
-        return self._index("words", lambda: Words(self._texts()))
+        if not self._names:
+            self._names.append(Words(self._texts()))
+        return self._names[0]
 
     def _columns(self, device: str, kind: str) -> "Columns":
         from syxdeck.library.columns import Columns
 
-        edition, made = self._edition(), self._tables.get((device, kind))
-        if made is None or made[0] != edition:
-            made = edition, Columns(get_device(device).layout(kind), self._stored(device, kind))
-            self._tables[device, kind] = made
+        with self._building:
+            edition, made = self._edition(), self._tables.get((device, kind))
+            if made is None or made[0] != edition:
+                made = edition, Columns(get_device(device).layout(kind), self._stored(device, kind))
+                self._tables[device, kind] = made
         return made[1]
 
     def _passing(self, test: Test, devices: Sequence[str], kinds: Sequence[str]) -> set[int]:
@@ -148,13 +156,12 @@ class Shelf(ABC):
             asked = test, filters.devices, filters.kinds
             rows = list(filter(self._answer(asked, partial(self._passing, *asked)).__contains__, rows))
         if query.words:
-            rows = self._words().matching(rows, query.words, fuzzy=fuzzy)
+            rank = not (query.like or filters.sort or filters.lists)
+            rows = self._words().matching(rows, query.words, fuzzy=fuzzy, rank=rank)
         if query.like:
-            nearest = list(filter(set(rows).__contains__, self._answer(query.like, partial(self._alike, query.like))))
-            del nearest[MOST_SIMILAR:]
+            alike = self._answer(query.like, partial(self._alike, query.like))
+            nearest = list(islice(filter(set(rows).__contains__, alike), MOST_SIMILAR))
             rows = list(filter(set(nearest).__contains__, rows)) if filters.sort else nearest
-        elif query.words and not filters.sort and not filters.lists:
-            rows = self._words().ranked(rows, query.words)
         return rows[::-1] if query.reverse else rows
 
     def search(self, query: str, *, fuzzy: bool = True) -> Sequence[int]:
@@ -164,7 +171,7 @@ class Shelf(ABC):
     def prepare(self) -> None:
         """Build what a search by name needs, ahead of the first letter."""
         self.search("piano")
-        self._words().near("piano")
+        self._words().prepare()
 
 
 class FileShelf(Shelf):
@@ -179,6 +186,10 @@ class FileShelf(Shelf):
         self.paths.append(document.source)
         self._rows += [(document.source, entry) for entry in document.entries if entry.patch.blocks]
         self._forget()
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._names = []
 
     def _name(self, row: int) -> str:
         path, entry = self._rows[row]
@@ -234,9 +245,10 @@ class FileShelf(Shelf):
     def _kinds(self) -> Iterable[tuple[str, str]]:
         return dict.fromkeys(entry.patch[:2] for _, entry in self._rows)
 
-    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
-        patches = enumerate(entry.patch for _, entry in self._rows)
-        return ((row, *pack_blocks(patch)) for row, patch in patches if patch[:2] == (device, kind))
+    def _stored(self, device: str, kind: str) -> Stored:
+        rows = [row for row, (_, entry) in enumerate(self._rows) if entry.patch[:2] == (device, kind)]
+        packed = [pack_blocks(self.patch(row)) for row in rows]
+        return Stored(rows, [shape for shape, _ in packed], b"".join([data for _, data in packed]))
 
     def reread(self, path: Path) -> None:
         """Follow a file that has been written to, if it is one of these."""

@@ -13,8 +13,8 @@ from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import device_ids, get_device, name_of
 from syxdeck.library import database
 from syxdeck.library.categories import suggested_category
-from syxdeck.library.identity import pack_blocks, patch_id, unpack_blocks
-from syxdeck.library.provenance import unpack_numbers
+from syxdeck.library.identity import Stored, pack_blocks, patch_id, unpack_blocks
+from syxdeck.library.provenance import neighbours, unpack_numbers
 from syxdeck.library.query import Filters
 from syxdeck.library.shelf import Item, Shelf
 from syxdeck.midi.errors import SyxdeckError
@@ -54,7 +54,9 @@ _ORDERS = {
     "category": f"category = '', category, {_BY_NAME}",
 }
 _RECALLED = 500
-_AMONG = "IN (SELECT value FROM json_each(?))"
+# For fewer patches of a kind, the table of values is built in no noticeable time.
+_MANY = 2000
+AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 class Library(Shelf):
@@ -68,6 +70,8 @@ class Library(Shelf):
         self.db.create_function("fold", 1, lambda text: text.lower().replace("\\", "/"), deterministic=True)
         self._seen: tuple[int, int] | None = None
         self._recalled: dict[Hashable, Any] = {}
+        #: Set by whatever writes a name. Other changes keep the index of names, which is slow to build.
+        self.names_changed = False
 
     def __enter__(self) -> "Library":
         return self
@@ -107,7 +111,9 @@ class Library(Shelf):
 
     def _keep_up(self) -> None:
         if self._seen != (stamp := self.stamp()):
-            self._seen = stamp
+            if self.names_changed or not self._seen or self._seen[0] != stamp[0]:
+                self._names = []
+            self._seen, self.names_changed = stamp, False
             self._recalled.clear()
             self._forget()
 
@@ -175,18 +181,33 @@ class Library(Shelf):
         held = self.rows("SELECT DISTINCT device, kind FROM patch")
         return [(device, kind) for device, kind in held if device in device_ids()]
 
-    def _stored(self, device: str, kind: str) -> Iterable[tuple[int, str, bytes]]:
-        sql = "SELECT n, shape, data FROM patch CROSS JOIN content ON patch = n WHERE device = ? AND kind = ?"
-        return self.rows(sql, device, kind)
+    def _stored(self, device: str, kind: str) -> Stored:
+        # Three values are handed over in half the time that a row for each patch takes, and hold up no other thread.
+        joined = "json_group_array(n), group_concat(shape, char(10)), CAST(group_concat(data, '') AS BLOB)"
+        tables = "FROM patch CROSS JOIN content ON patch = n WHERE device = ? AND kind = ?"
+        rows, shapes, data, size = self.rows(f"SELECT {joined}, total(length(data)) {tables}", device, kind)[0]
+        if data is None or len(data) != size:  # An older SQLite ends the joined value at its first zero byte.
+            data = b"".join(self.column(f"SELECT data {tables}", device, kind))
+        return Stored(json.loads(rows), (shapes or "").splitlines(), data)
 
     def _edition(self) -> object:
         return self.rows("SELECT max(n) FROM patch")[0][0]
 
-    def prepare_values(self, device: str, kind: str) -> None:
-        """Build what `like:` and parameter tests need. Unlike all else here, it may run on another thread."""
-        with Library(self.path) as twin, twin.snapshot():
-            twin._tables = self._tables
-            twin._columns(device, kind)
+    def preparation(self) -> Callable[[], None]:
+        """A job for another thread, which builds what searching by name, by value and by likeness needs."""
+        self._keep_up()
+        names = self._names
+
+        def job() -> None:
+            with Library(self.path) as twin, twin.snapshot():
+                twin._names, twin._tables, twin._building = names, self._tables, self._building
+                sql = "SELECT device, kind FROM patch GROUP BY 1, 2 HAVING count(*) > ? ORDER BY count(*) DESC"
+                twin._words().prepare()
+                for device, kind in twin.rows(sql, _MANY):
+                    if device in device_ids():
+                        twin._columns(device, kind)
+
+        return job
 
     def item(self, row: int) -> Item:
         sql = "SELECT name, device, kind, id, category, favourite, rating FROM patch WHERE n = ?"
@@ -208,6 +229,11 @@ class Library(Shelf):
             raise SyxdeckError(f"Several patches have an id that starts with {id}. Give more of it.")
         return int(found[0])
 
+    def neighbour(self, row: int, place: tuple[str, int]) -> Patch | None:
+        """The patch for a (kind, memory slot) in the file that this one came from."""
+        found = self.recall(("around", row), lambda: neighbours(self, row)).get(place)
+        return None if found is None else self.patch(found)
+
     def aliases(self, row: int) -> list[str]:
         return self.column("SELECT name FROM alias WHERE patch = ?", row)
 
@@ -226,8 +252,9 @@ class Library(Shelf):
 
     def add_all(self, named: Sequence[tuple[Patch, str]]) -> list[Saved]:
         """Inside a transaction: enter each sound, or note one more name for it."""
+        self.names_changed = True
         ids, now = [patch_id(patch) for patch, _ in named], int(time.time())
-        found = self.rows(f"SELECT id, n, name FROM patch WHERE id {_AMONG}", json.dumps(ids))
+        found = self.rows(f"SELECT id, n, name FROM patch WHERE id {AMONG}", json.dumps(ids))
         known = {id: (row, name) for id, row, name in found}
         row = self.rows("SELECT coalesce(max(n), 0) FROM patch")[0][0]
         saved, entries, contents, aliases = [], [], [], {}
@@ -270,7 +297,7 @@ class Library(Shelf):
         """Inside a transaction: list these again, and say how many were not."""
         hidden = set(self.column("SELECT n FROM patch WHERE state > ?", State.LISTED))
         found = json.dumps(list(hidden.intersection(rows)) if hidden else [])
-        return self.db.execute(f"UPDATE patch SET state = ? WHERE n {_AMONG}", (State.LISTED, found)).rowcount
+        return self.db.execute(f"UPDATE patch SET state = ? WHERE n {AMONG}", (State.LISTED, found)).rowcount
 
     def save(
         self, patch: Patch, *, parent: str | None = None, supersede: bool = False, name: str | None = None

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 _LETTERS = re.compile(r"[^\W\d_]{3,}")
 _VOWELS = str.maketrans("", "", "aeiou")
@@ -25,6 +27,16 @@ def _skeleton(word: str) -> str:
     return word[0] + word[1:].translate(_VOWELS)
 
 
+class _Found(NamedTuple):
+    """Rows with their texts side by side, which are scanned much sooner than texts that are looked up by row."""
+
+    rows: Sequence[int]
+    texts: Sequence[str]
+
+    def where(self, flags: Sequence[object]) -> "_Found":
+        return _Found(list(compress(self.rows, flags)), list(compress(self.texts, flags)))
+
+
 class Words:
     """The text of each row of a shelf: its name first, then whatever else should find it, apart by newlines."""
 
@@ -32,9 +44,9 @@ class Words:
         self._joined = "\0".join(texts)
         self._squeezed = searchable(self._joined)
         self._texts = self._squeezed.split("\0")
-        self._names = [text.partition("\n")[0] for text in self._texts]
         self._last_meant: tuple[str, list[str]] = "", []
-        self._last_found: dict[int, tuple[Sequence[int], str, Sequence[int]]] = {}
+        self._last_found: dict[int, tuple[_Found, str, _Found]] = {}
+        self._last_asked = _Found((), ())
 
     @cached_property
     def _vocabulary(self) -> dict[str, str]:
@@ -42,6 +54,10 @@ class Words:
         pieces = _folded(" ".join(set(self._joined.replace("\0", " ").split())))
         words = sorted({*_LETTERS.findall(pieces), *_LETTERS.findall(pieces.replace(".", ""))})
         return {word: _skeleton(word) for word in words}
+
+    def prepare(self) -> None:
+        """Build what a near miss needs."""
+        self.near("piano")
 
     def near(self, word: str) -> list[str]:
         """The words that are `word` with other vowels, or with a slip of the finger."""
@@ -60,31 +76,38 @@ class Words:
             self._last_meant = word, [word] if word in self._squeezed else self.near(word)
         return self._last_meant[1]
 
-    def _holding(self, rows: Sequence[int], word: str, position: int) -> Sequence[int]:
+    def _asked(self, rows: Sequence[int]) -> _Found:
+        """Each keystroke asks about the same list of rows."""
+        if self._last_asked.rows is not rows:
+            # Made anew, so that they lie in memory in the order in which they are read.
+            self._last_asked = _Found(rows, "\0".join([self._texts[row] for row in rows]).split("\0")[: len(rows)])
+        return self._last_asked
+
+    def _holding(self, among: _Found, word: str, position: int) -> _Found:
         """One more letter only has to be looked for in what the last keystroke found."""
-        asked, earlier, found = self._last_found.get(position, ((), "", ()))
-        if asked is not rows or earlier != word:
-            texts = self._texts
-            found = [row for row in (found if asked is rows and earlier in word else rows) if word in texts[row]]
-            self._last_found[position] = rows, word, found
+        asked, earlier, found = self._last_found.get(position, (None, "", among))
+        if asked is not among or earlier != word:
+            narrowed = found if asked is among and earlier in word else among
+            found = narrowed.where([word in text for text in narrowed.texts])
+            self._last_found[position] = among, word, found
         return found
 
-    def matching(self, rows: Sequence[int], words: Sequence[str], *, fuzzy: bool) -> Sequence[int]:
-        texts = self._texts
+    def matching(self, rows: Sequence[int], words: Sequence[str], *, fuzzy: bool, rank: bool) -> Sequence[int]:
+        """With `rank`, first those whose name begins as typed, and last those that only another text finds."""
+        found, first = self._asked(rows), ""
         for position, word in enumerate(words):
             meant = self._meant(word) if fuzzy else [word]
+            if not meant:
+                return []
+            first = first or meant[0]
             if len(meant) == 1:
-                rows = self._holding(rows, meant[0], position)
+                found = self._holding(found, meant[0], position)
             else:
-                search = re.compile("|".join(map(re.escape, meant))).search
-                rows = [row for row in rows if search(texts[row])] if meant else []
-        return rows
-
-    def ranked(self, rows: Sequence[int], words: Sequence[str]) -> list[int]:
-        """First those whose name begins as typed, and last those that only another name or a keyword finds."""
-        names, word = self._names, next(iter(self._meant(words[0])), words[0])
-        start, leading, named, others = "".join([word, *words[1:]]), list[int](), list[int](), list[int]()
-        for row in rows:
-            name = names[row]
-            (others if word not in name else leading if name.startswith(start) else named).append(row)
+                found = found.where(list(map(re.compile("|".join(map(re.escape, meant))).search, found.texts)))
+        if not rank:
+            return found.rows
+        start, leading, named, others = "".join([first, *words[1:]]), list[int](), list[int](), list[int]()
+        for row, text in zip(*found, strict=True):
+            name = text.partition("\n")[0]
+            (others if first not in name else leading if name.startswith(start) else named).append(row)
         return leading + named + others

@@ -16,6 +16,7 @@ from syxdeck.tui.browsing.listing import Listing
 from syxdeck.tui.browsing.marking import Marking
 from syxdeck.tui.deck import Cancellable, Deck
 from syxdeck.tui.dialogs import CANCEL, Offer
+from syxdeck.tui.general import Everywhere
 from syxdeck.tui.preview import draw_preview, draw_query_help, draw_welcome, facts_of
 from syxdeck.tui.sending import send_patch
 from syxdeck.tui.sheet import Sheet
@@ -25,7 +26,7 @@ from syxdeck.tui.view import View
 _AUDITION_DELAY = 0.15
 # Time for the frame that shows the empty filter, and less than anyone takes to the first letter.
 _PREPARE_DELAY = 0.02
-# In a library this large, the first "find similar" would be a noticeable wait unless its table is built beforehand.
+# In a library this large, the first search would be a noticeable wait unless its tables are built beforehand.
 _LARGE = 5000
 _SETTLE_DELAY = 0.5
 
@@ -38,6 +39,8 @@ class Browser(View):
         self._marking = Marking(self.listing)
         self._exploring = Exploring(self.listing)
         self._audition: Cancellable | None = None
+        self._preparing: Cancellable | None = None
+        self._prepared: object = None
 
     @property
     def files(self) -> FileShelf | None:
@@ -53,23 +56,26 @@ class Browser(View):
                 self.listing.marked = {}
                 self.listing.refresh()
 
-    def shown(self) -> None:
-        self.deck.host.after(_SETTLE_DELAY, self._prepare_values)
+    def _prepare_soon(self) -> None:
+        """Once the library has stopped changing."""
+        if self._prepared != self.listing.stamp:
+            self._prepared = self.listing.stamp
+            if self._preparing:
+                self._preparing.cancel()
+            self._preparing = self.deck.host.after(_SETTLE_DELAY, self._prepare)
 
-    def _prepare_values(self) -> None:
-        listing = self.listing
-        if self.deck.view is self and not listing.in_files and len(listing.rows) > _LARGE:
-            item = listing.shelf.item(listing.selected())
-            self.deck.work(partial(self.deck.library.prepare_values, item.device, item.kind), lambda _: None)
+    def _prepare(self) -> None:
+        if self.deck.view is self:
+            self.deck.work(self.deck.library.preparation(), lambda _: None)
+        else:
+            self._prepared = None
 
     def scopes(self) -> Sequence[object]:
         if self.typing:
             return [self.listing.cursor]
-        parts = [self._marking, self._exploring]
-        ordered = (
-            [self._carrying, *parts] if self.listing.in_files or not self.listing.rows else [*parts, self._carrying]
-        )
-        return [self, *ordered, self.listing.cursor]
+        # Opening a file works on every screen, and this is the one whose hints say so.
+        opening = [scope for scope in self.deck.general if isinstance(scope, Everywhere)]
+        return [self, *opening, self._carrying, self._marking, self._exploring, self.listing.cursor]
 
     def all_scopes(self) -> Sequence[tuple[str, object]]:
         return [("", self), ("Finding", self._exploring), ("Organising", self._marking), ("Files", self._carrying)]
@@ -109,7 +115,7 @@ class Browser(View):
     def hints(self) -> Sequence[tuple[str, str]] | None:
         if self.typing:
             return [("type", "a name, tag:, fav, algorithm=5"), ("↑↓", "move"), ("enter", "done"), ("esc", "clear")]
-        return None
+        return () if not self.listing.rows and not self.listing.filter.text else None
 
     def _edit(self, shelf: Shelf, row: int) -> None:
         item = shelf.item(row)
@@ -163,6 +169,8 @@ class Browser(View):
             else:
                 draw_welcome(sheet, has_rig=bool(self.deck.rig.members))
             return
+        if not listing.in_files and len(listing.rows) > _LARGE:
+            self._prepare_soon()
         left, right = sheet.columns(max(44, sheet.width * 9 // 20))
         listing.draw(left, typing=self.typing)
         if listing.rows and (listing.filter.text or not self.typing):

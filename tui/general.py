@@ -50,7 +50,7 @@ class Everywhere:
 
         self._deck.open(palette(self._deck))
 
-    @action("app.open", "Open a file or folder", "o")
+    @action("app.open", "Open a file or folder", "o", hint="open")
     def open(self) -> None:
         from syxdeck.tui.browser import Browser
 

@@ -7,9 +7,8 @@ from pathlib import Path
 from syxdeck.devices.document import open_document
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device, name_of
-from syxdeck.library import provenance
 from syxdeck.library.draft import Origin
-from syxdeck.library.shelf import FileShelf, Shelf
+from syxdeck.library.shelf import FileShelf
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.tui.deck import Deck
 
@@ -22,8 +21,8 @@ def _shelf_of(path: str, changed: int) -> FileShelf:
     return shelf
 
 
-def _holder(deck: Deck, device: str, origin: Origin, kind: str, slot: int) -> tuple[Shelf, int] | None:
-    """From the patch's own file, else the library's record of its file, else another open file."""
+def referenced(deck: Deck, device: str, origin: Origin, place: tuple[str, int]) -> Patch | None:
+    """The patch in a (kind, slot): from its own file, else the library's record of that, else another open file."""
     from syxdeck.tui.browser import Browser
 
     files = deck.view_of(Browser).files
@@ -31,22 +30,13 @@ def _holder(deck: Deck, device: str, origin: Origin, kind: str, slot: int) -> tu
     with suppress(OSError):
         if origin.path:
             own = files if files and is_open else _shelf_of(origin.path, Path(origin.path).stat().st_mtime_ns)
-            if (row := own.row_in(origin.path, device, kind, slot)) is not None:
-                return own, row
+            if (row := own.row_in(origin.path, device, *place)) is not None:
+                return own.patch(row)
     with suppress(SyxdeckError):
-        if id := origin.id:
-            library = deck.library
-            around = library.recall(("around", id), lambda: provenance.neighbours(library, library.find(id)))
-            if (kind, slot) in around:
-                return library, around[kind, slot]
-    row = files.row_in(None, device, kind, slot) if files and is_open else None
-    return (files, row) if files and row is not None else None
-
-
-def referenced(deck: Deck, device: str, origin: Origin, place: tuple[str, int]) -> Patch | None:
-    """The patch in a (kind, slot) of the memory that `origin` is from, if that is known."""
-    found = _holder(deck, device, origin, *place)
-    return found[0].patch(found[1]) if found else None
+        if origin.id and (found := deck.library.neighbour(deck.library.find(origin.id), place)):
+            return found
+    row = files.row_in(None, device, *place) if files and is_open else None
+    return files.patch(row) if files and row is not None else None
 
 
 def reference_text(place: tuple[str, int], patch: Patch | None) -> str:

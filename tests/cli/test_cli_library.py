@@ -2,7 +2,10 @@ import pytest
 
 from support.banks import plain_voice, write_bank
 from support.shelves import linked_bank
+from syxdeck.devices.document import open_document
+from syxdeck.devices.registry import name_of
 from syxdeck.library.backups import new_backup_folder, save_backup
+from syxdeck.library.bank import links, read_bank
 from syxdeck.library.home import Home
 
 
@@ -83,3 +86,24 @@ def test_backups_are_listed_and_compared(cli, home):
     assert [record["number"] for record in cli("library", "backups", "--json").records] == [1, 2]
     assert cli("library", "compare", "2", "1").out == "dx: 1 changed slot\n  voice 2: V2 -> NEW\n"
     assert "0 backups" in cli("library", "compare", "1", "1999", status=1).err
+
+
+def test_exported_performances_play_their_own_voices_in_the_new_order(cli, tmp_path):
+    source, out = tmp_path / "linked.syx", tmp_path / "out.syx"
+    source.write_bytes(linked_bank().to_file(source))
+    cli("import", source)
+    cli("library", "tag", "duo", "keep")
+    for name in ("v1", "v3", "v4"):
+        cli("library", "tag", name, "keep")
+    assert "lacks" not in cli("export", "tag:keep", "sort:-name", "-o", out).err
+    bank, _ = read_bank(open_document(out))
+    assert [name_of(bank.patches[place]) for place in links(bank.patches["performance", 1])] == ["V1", "V3"]
+    assert name_of(bank.patches["voice", 1]) == "V4"
+    cli("library", "untag", "v1", "keep")
+    assert "lacks sounds for DUO" in cli("export", "tag:keep", "-o", out, "--force").err
+
+
+@pytest.mark.parametrize(("name", "advice"), [("a.RGT", "End the name with .syx"), ("a.zip", "Export to a folder")])
+def test_export_refuses_a_name_that_promises_another_format(cli, bank, tmp_path, name, advice):
+    assert advice in cli("export", "voice", "-o", tmp_path / name, status=1).err
+    assert not (tmp_path / name).exists()

@@ -99,3 +99,25 @@ def test_a_library_that_cannot_be_written_says_so(library, folder, pragma, cause
     with pytest.raises(SyxdeckError, match=cause):
         import_paths(library, [folder])
     assert library.count() == 0
+
+
+def test_a_library_in_a_read_only_folder_is_read_and_refuses_changes(tmp_path, folder, monkeypatch):
+    path = tmp_path / "50% of a ?card" / "library.db"
+    with Library(path) as library:
+        count = import_paths(library, [folder]).new
+    # Permissions do not bind root, who may be running this.
+    monkeypatch.setattr(database.os, "access", lambda *_: False)
+    with Library(path) as library:
+        assert len(library.search("")) == count and list(path.parent.iterdir()) == [path]
+        with pytest.raises(SyxdeckError, match="Make that file and its folder writable"):
+            Curator(library).tag([1], ["warm"])
+
+
+def test_a_change_that_failed_is_no_step_to_undo(library, folder):
+    import_paths(library, [folder])
+    curator = Curator(library)
+    library.rows("PRAGMA max_page_count = 1")
+    with pytest.raises(SyxdeckError, match="Free some space"):
+        curator.annotate(library.search(""), "x" * 4000)
+    with pytest.raises(SyxdeckError, match="nothing to undo"):
+        curator.undo()

@@ -13,6 +13,7 @@ from syxdeck.library.curator import Curator
 from syxdeck.library.identity import patch_id
 from syxdeck.library.importer import import_paths
 from syxdeck.library.shelf import FileShelf
+from syxdeck.library.store import Library
 from syxdeck.midi.errors import SyxdeckError
 
 VOICES = {"E.PIANO 1": (4, 6), "PIANO 2": (4, 2), "STRNGS": (1, 7), "BASS [/]": (15, 7), "A=B": (0, 0)}
@@ -145,3 +146,28 @@ def test_registrations_are_found_by_bank_voice_and_tempo(library, tmp_path):
 )
 def test_categories_are_suggested_by_name(name, category):
     assert category_of_name(name) == category
+
+
+def test_names_are_indexed_again_only_when_one_may_have_changed(library, bank):
+    import_paths(library, [bank])
+    library.preparation()()
+    statements, curator = [], Curator(library)
+    library.db.set_trace_callback(statements.append)
+    curator.tag(library.search("piano"), ["keys"])
+    assert names(library, "piano tag:keys") == ["PIANO 2", "E.PIANO 1"]
+    assert not any("keywords" in statement for statement in statements)
+    curator.rename(library.search("strngs"), "CELLO")
+    assert names(library, "cello") == ["CELLO"]
+    with Library(library.path) as other:
+        Curator(other).rename(other.search("cello"), "VIOLA")
+    assert names(library, "viola") == ["VIOLA"]
+
+
+def test_an_index_that_was_begun_before_a_change_is_not_used(library, bank):
+    import_paths(library, [bank])
+    job = library.preparation()
+    job()
+    library.save(plain_voice("LATECOMER", algorithm=30))
+    assert names(library, "latecomer") == ["LATECOMER"]
+    job()
+    assert names(library, "latecomer algorithm=31") == ["LATECOMER"]

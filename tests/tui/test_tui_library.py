@@ -137,3 +137,8 @@ async def test_a_morph_is_heard_as_it_moves(bank, cli, cable):
         await screen.until(lambda: bytes.fromhex("F0 43 10 01 06 1F F7") in cable.messages, "algorithm 32")
         await screen.press("escape")
         await screen.until(lambda: cable.messages[-1] == bytes.fromhex("F0 43 10 01 06 00 F7"), "algorithm 1")
+
+
+async def test_the_hints_say_how_to_open_and_import_more(bank):
+    async with running() as screen:
+        assert "enter edit  / filter  t send  o open  i import  x mark" in screen.text

@@ -136,11 +136,15 @@ class Carrying:
     @action("library.export", "Export the marked or selected patches", "w")
     def export(self) -> None:
         from syxdeck.library.export import export_file, is_folder
+        from syxdeck.tui.choosing import choice_from
 
         shelf, rows, in_files = self._listing.shelf, self._listing.chosen(), self._listing.in_files
 
         def write(path: Path, replace: bool) -> None:
-            self._exported(len(rows), path, export_file([shelf.patch(row) for row in rows], path, replace=replace))
+            choices = [choice_from(self._deck, shelf, row) for row in rows]
+            around = {choice.patch: choice.surroundings for choice in choices}
+            notes = export_file([choice.patch for choice in choices], path, replace=replace, surroundings=around)
+            self._exported(len(rows), path, notes)
 
         def submit(text: str) -> None:
             path = typed_path(text)

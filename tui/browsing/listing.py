@@ -34,7 +34,7 @@ class Listing:
         #: Why the query cannot be answered.
         self.problem = ""
         self._rows: Sequence[int] | None = None
-        self._stamp: object = None
+        self.stamp: object = None
         self._total = 0
         self._follow: int | None = None
 
@@ -68,8 +68,8 @@ class Listing:
     def keep_up(self) -> None:
         """Follow changes to the library, whoever made them."""
         with suppress(SyxdeckError):  # The search will say what is wrong.
-            if not self.in_files and self._stamp != (stamp := self.deck.library.stamp()):
-                self._stamp = stamp
+            if not self.in_files and self.stamp != (stamp := self.deck.library.stamp()):
+                self.stamp = stamp
                 self.refresh()
 
     def query_changed(self) -> None:

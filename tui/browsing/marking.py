@@ -54,8 +54,10 @@ class Marking:
 
     @action("library.favourite", "Favourite, or not", "f")
     def favourite(self) -> None:
+        from syxdeck.library.cards import read_field
+
         rows = self._rows()
-        self._deck.say(self._curator.favour(rows, not all(self._deck.library.item(row).favourite for row in rows)))
+        self._deck.say(self._curator.favour(rows, not all(read_field(self._deck.library, "favourite", rows))))
 
     @action("library.tag", "Add or remove tags", "#", hint="tag")
     def tag(self) -> None:
