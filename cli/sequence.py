@@ -90,6 +90,12 @@ def cmd_play(args: Args) -> None:
         except KeyboardInterrupt:
             client.call("stop", run=run)
             raise
+        except EngineGone as error:
+            if not run:
+                raise
+            with Client(Home.locate()) as another:
+                another.call("silence_leftovers")
+            raise SyxdeckError(f"The engine died while it played {args.file}. Its notes have been silenced.") from error
 
 
 def _report_take(take: Result, source: str, as_json: bool) -> None:

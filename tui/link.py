@@ -24,7 +24,7 @@ class Link:
         self._client: Client | None = None
         self._waiting: list[tuple[Callable[[], None], Failed | None]] | None = None
         self._topics: set[str] = set()
-        self._closing = False
+        self._closing = self._was_playing = False
         self._asked = self._reported = 0
         #: The engine's process, which changes when it has been restarted.
         self.pid: int | None = None
@@ -92,6 +92,9 @@ class Link:
             self._deck.say("This terminal fell behind the engine, and has caught up.")
         elif before:
             self._deck.say("The engine stopped, and has been started again.", "warning")
+            if self._was_playing:
+                self.tell("silence_leftovers")
+        self._was_playing = False
 
     def _failed(self, error: SyxdeckError) -> None:
         waiting, self._waiting = self._waiting or [], None
@@ -103,6 +106,7 @@ class Link:
         self._client = None
         if not self._closing:
             self._deck.rig.states.clear()
+            self._was_playing |= bool(self._deck.indicators.get("transport"))
             self._deck.say("The engine stopped, and is being started again.", "warning")
             last, self._last_loss = self._last_loss, time.monotonic()
             self._deck.host.after(_PAUSE if self._last_loss - last < _STEADY_SECONDS else 0, self.connect)

@@ -14,7 +14,6 @@ from syxdeck.engine.stage.plan import Plan, Programme, prepare, stamp
 from syxdeck.engine.transport import Transport
 from syxdeck.engine.transport.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.held import silence
 from syxdeck.sequencer.setlist.place import Place
 
 if TYPE_CHECKING:
@@ -138,10 +137,7 @@ class Show:
         """After a crash, only the instruments that had not had all of the cue are sent it."""
         self.since, self._recalled = place.since, self._loop.now()
         if place.since and place.playing:
-            self._engine.wiring.connect_all()
-            for output, name in {each.output: name for name, each in self._engine.wiring.instruments.items()}.items():
-                for message in silence():
-                    output.send_now(name, message)
+            self._transport.silence_leftovers()
             self.notice = "The song stopped with the last engine."
 
         def opened(error: SyxdeckError | None) -> None:

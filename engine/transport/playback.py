@@ -17,6 +17,7 @@ from syxdeck.engine.transport.recorder import Recorder
 from syxdeck.engine.transport.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes
+from syxdeck.midi.held import silence
 from syxdeck.midi.ports.base import PortError
 from syxdeck.sequencer.score import Score
 from syxdeck.sequencer.settings import Settings, load_settings
@@ -46,6 +47,7 @@ class Playback(Service):
         # Whose score is loaded. Only that client's edits change it.
         self._owner = ""
         self._run = 0
+        self._silenced = False
         # Counted, so that a stop also cancels a start whose file is still being read.
         self._stops = 0
         self._waiting: list[Request] = []
@@ -89,6 +91,16 @@ class Playback(Service):
             written = head.score.timebase.bpm(self.player.position())
             self.player.set_speed(parse_tempo(f"{bpm:.3f}") / written)
             self._tell_soon()
+
+    def silence_leftovers(self) -> None:
+        """End the notes of an engine that died playing: once, and never over what this one has played since."""
+        if self._run or self._silenced:
+            return
+        self._silenced, wiring = True, self.engine.wiring
+        wiring.connect_all()
+        for output, name in {each.output: name for name, each in wiring.instruments.items()}.items():
+            for message in silence():
+                output.send_now(name, message)
 
     def busy(self) -> bool:
         return self.playing or bool(self.worker.pending)

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import accumulate
 
 from syxdeck.devices.conversation import Send
-from syxdeck.engine.instrument import Instrument
+from syxdeck.engine.instrument import AlmostFree, Instrument
 from syxdeck.engine.loop import Loop
 from syxdeck.engine.output import Job
 from syxdeck.engine.wiring import Wiring
@@ -76,6 +76,9 @@ class Sender:
                 self._held[instrument].see(out.message)
                 if out.message[0] >> 4 in (0xB, 0xC):
                     instrument.forget(keep_mode=out.message[0] >> 4 == 0xB)
+        except AlmostFree:
+            # A lock holds until the next, so one that meets a tweak must come late rather than never.
+            instrument.deferred.append(partial(self._deliver, epoch, instrument, out))
         except SyxdeckError as error:
             self.problems[f"{instrument.name}: {error}"] = None
 

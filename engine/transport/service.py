@@ -87,6 +87,10 @@ class Transport(Playback):
         self._waiting.append(request) if self.playing else request.reply()
         self.stop()
 
+    def op_silence_leftovers(self, request: Request) -> None:
+        self.silence_leftovers()
+        request.reply()
+
     def op_queue(self, request: Request, pattern: str) -> None:
         def queue(_: None) -> None:
             if self.playing and (head := self.player.head):

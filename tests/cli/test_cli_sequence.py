@@ -1,5 +1,6 @@
 """`play`, `record`, `stop` and `song`, with a real engine and a pty."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 
 from support.cable import wait_until
 from support.songs import midi_file, midicsv, midicsv_notes, song, track
+from support.stage import engine_pid
 from support.terminal import Terminal
 from syxdeck.cli.demo import furnish
 from syxdeck.library.home import Home
@@ -67,6 +69,14 @@ def test_ctrl_c_stops_and_releases(cable, rig, file):
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
     assert cable.take(2) == ["80 3C 00", "B0 40 00"]
+
+
+def test_the_notes_of_a_killed_engine_are_silenced(cable, rig, file):
+    with spawn("play", file(ENDLESS)) as process:
+        cable.take(2)
+        os.kill(engine_pid(), signal.SIGKILL)
+        assert process.wait() == 1 and "silenced" in process.stderr.read()
+    wait_until(lambda: {b"\xb0\x40\x00", b"\xb0\x7b\x00"} <= set(cable.messages), "pedal up and All Notes Off")
 
 
 def test_playing_outlives_its_terminal_until_stop(cli, cable, rig, file):

@@ -171,7 +171,7 @@ def listed_bytes(kind, *numbers):
 
 @pytest.mark.corpus
 @pytest.mark.needs("midicsv")
-@pytest.mark.parametrize("name", ["ns5r/KORG_MissionMan.mid", "smf/Negra_Sombra.kar"])
+@pytest.mark.parametrize("name", ["ns5r/KORG_MissionMan.mid", "smf/test-all-xg-sounds.mid"])
 def test_a_real_song_leaves_as_the_messages_that_midicsv_lists_in_their_order(studio, port, corpus, name):
     rows = sorted(midicsv(corpus / name), key=lambda row: int(row[1]))
     play_through(studio, (corpus / name).read_bytes(), hazards=True)

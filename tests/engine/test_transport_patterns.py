@@ -207,3 +207,12 @@ def test_the_interface_for_cues(studio, port, tmp_path):
     assert transport.playing
     with pytest.raises(SyxdeckError, match="no pattern 'Z'"):
         transport.prepare_file(path, "Z")
+
+
+def test_a_lock_that_falls_during_a_tweak_follows_it(studio):
+    port = studio.add("dx", "dx7ii")
+    run = studio.call("play", **sent(song(track("dx", s2=Step((60,), locks=(Lock("op1.output_level", "80"),))))))["run"]
+    studio.loop.advance(0.124)
+    studio.call("tweak", to="dx", kind=None, edits=[["feedback", "2"]])
+    assert studio.call("wait", run=run)["warnings"] == []
+    assert [text for _, text in heard(port, "F0")] == ["F0 43 10 01 07 02 F7", "F0 43 10 00 79 50 F7"]

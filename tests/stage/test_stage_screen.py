@@ -108,6 +108,16 @@ async def test_values_are_typed_into_a_cue_and_one_send_is_removed(dx, tmp_path)
     assert [step.program for step in read_setlist(path).cues[0].steps] == [1, None, None, None]
 
 
+async def test_with_no_show_the_app_silences_the_song_of_a_killed_engine(dx, tmp_path):
+    async with running(screen="Sequence") as screen:
+        await screen.type(f"o{write_song(tmp_path / 'song.mid', seconds=60)}", "enter")
+        await screen.sees("Opened song.mid")
+        await screen.press("space")
+        await screen.sees("▶ 120")
+        os.kill(engine_pid(), signal.SIGKILL)
+        await screen.until(lambda: b"\xb0\x7b\x00" in dx.messages, "All Notes Off")
+
+
 async def test_an_engine_that_keeps_dying_is_restarted_after_a_pause(dx, monkeypatch):
     clock, pauses = SimpleNamespace(now=100.0), []
     monkeypatch.setattr("syxdeck.tui.link.time", SimpleNamespace(monotonic=lambda: clock.now))
@@ -166,7 +176,7 @@ async def test_a_dead_engine_is_restarted_at_the_same_cue_with_nothing_resent(dx
         await go_on_stage(screen, three_programs(tmp_path))
         await screen.press("2", "enter")
         assert await sent(screen, dx) == ["C0 01"]
-        await screen.until(lambda: load_place(Home.locate())[1:5:3] == (2, ()), "the cue to be written down")
+        await screen.until(lambda: (load_place(Home.locate()) or ())[1:5:3] == (2, ()), "the cue to be written down")
         os.kill(engine_pid(), how)
         await screen.sees("has been started again")
         await screen.until(lambda: screen.deck.rig.states and screen.deck.view._running_in == screen.deck.link.pid)
