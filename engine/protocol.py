@@ -8,7 +8,6 @@ import hashlib
 import json
 import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -74,5 +73,6 @@ def address(home: Home) -> str:
         return rf"\\.\pipe\syxdeck-{name}"
     path = private_folder(home.run).resolve() / "engine.sock"
     if len(os.fsencode(path)) > _MAX_SOCKET_PATH:
-        path = private_folder(Path(tempfile.gettempdir()) / f"syxdeck-{os.getuid()}") / name
+        # Not TMPDIR, which may be as long, and may differ between two logins that must meet at one engine.
+        path = private_folder(Path(f"/tmp/syxdeck-{os.getuid()}")) / name
     return str(path)

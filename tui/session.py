@@ -173,7 +173,7 @@ class Session:
         """SQLite's lock works on every system, and is given up on if a frozen terminal is holding it."""
         with self._lock, ExitStack() as stack:
             with suppress(sqlite3.Error):
-                lock = sqlite3.connect(self._path.with_suffix(".lock"), _LOCK_SECONDS, isolation_level=None)
+                lock = sqlite3.connect(self._path.with_suffix(".lock"), timeout=_LOCK_SECONDS, isolation_level=None)
                 stack.enter_context(closing(lock)).execute("BEGIN EXCLUSIVE")
             yield
 

@@ -152,6 +152,7 @@ def test_a_client_of_another_version_is_told_and_can_stop_the_engine(monkeypatch
 
 def test_a_very_long_home_still_has_an_engine(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("SYXDECK_HOME", str(tmp_path / ("deep" * 40)))
+    monkeypatch.setenv("TMPDIR", str(tmp_path / ("deep" * 40)))
     cli("rig", "add", "dx", "--device", "dx7ii", "--out", "sim:")
     assert "DX7" in cli("rig", "detect").out
     cli("engine", "stop")
