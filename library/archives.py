@@ -8,9 +8,11 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from pathlib import PurePath
 from typing import IO, Any
 
 from syxdeck.devices.document import is_archive
+from syxdeck.library.shelf import file_name
 from syxdeck.library.sources import MANIFEST, Found, is_hidden, size_limit
 from syxdeck.midi.errors import SyxdeckError
 
@@ -103,6 +105,21 @@ def _tarred(stream: IO[bytes], budget: _Budget) -> Iterator[tuple[str, bytes | s
                 yield member.name, _too_large(member.name, member.size) or file.read()
 
 
+def _compressed(stream: IO[bytes], source: str, budget: _Budget) -> Iterator[tuple[str, bytes | str]]:
+    """A tar, or else one file such as `bank.syx.gz`."""
+    head = stream.read(tarfile.BLOCKSIZE)
+    stream.seek(0)
+    try:
+        tarfile.TarInfo.frombuf(head, "utf-8", "surrogateescape")
+    except tarfile.HeaderError:
+        name = PurePath(file_name(source)).stem
+        data = stream.read(size_limit(name) + 1)
+        budget.spend(len(data), 1)
+        yield name, f"is over the limit of {size_limit(name) // 2**20} MiB" if len(data) > size_limit(name) else data
+    else:
+        yield from _tarred(stream, budget)
+
+
 def _members(stream: IO[bytes], source: str, budget: _Budget, depth: int) -> Iterator[Found | SyxdeckError]:
     if depth > MAX_NESTING:
         yield SyxdeckError(f"{source} was skipped: archives are read only {MAX_NESTING} deep. Unpack it first.")
@@ -110,7 +127,10 @@ def _members(stream: IO[bytes], source: str, budget: _Budget, depth: int) -> Ite
     try:
         magic = stream.read(2)
         stream.seek(0)
-        listed = _zipped(stream, budget) if magic == b"PK" else _tarred(_OPENERS.get(magic, _same)(stream), budget)
+        if magic in _OPENERS:
+            listed = _compressed(_OPENERS[magic](stream), source, budget)
+        else:
+            listed = _zipped(stream, budget) if magic == b"PK" else _tarred(stream, budget)
         for name, content in listed:
             inner = f"{source}!/{name}"
             if isinstance(content, str):
@@ -121,10 +141,6 @@ def _members(stream: IO[bytes], source: str, budget: _Budget, depth: int) -> Ite
                 yield Found(inner, content)
     except _DAMAGE as error:
         yield SyxdeckError(f"{source} is damaged or is no zip or tar archive ({error}).")
-
-
-def _same(stream: IO[bytes]) -> IO[bytes]:
-    return stream
 
 
 def members(stream: IO[bytes], source: str) -> Iterator[Found | SyxdeckError]:

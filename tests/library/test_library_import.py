@@ -1,4 +1,7 @@
+import bz2
+import gzip
 import io
+import lzma
 import os
 import tarfile
 import zipfile
@@ -169,3 +172,13 @@ def test_real_files_give_their_performances_their_voices(library, corpus):
     (row,) = library.search("kind:performance warm string section")
     around = provenance.neighbours(library, row)
     assert "Warm Stg A" in [library.item(around[at]).name for at in get_device("dx7ii").references(library.patch(row))]
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_one_compressed_file_is_read_within_the_limit_for_a_file(library, tmp_path, packer, monkeypatch):
+    packed = tmp_path / "bank.syx.z"
+    packed.write_bytes(packer.compress(write_bank(tmp_path / "bank.syx").read_bytes()))
+    assert import_paths(library, [packed]).new == 32
+    assert provenance.places(library, 1) == [(f"{packed}!/bank.syx", 1)]
+    monkeypatch.setattr(archives, "size_limit", lambda name: 4000)
+    assert "over the limit" in import_paths(library, [packed]).unreadable[0]
