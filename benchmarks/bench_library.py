@@ -132,6 +132,9 @@ def searching(home: Path, library: Library) -> Iterator[Result]:
             answered("\x15", f"{DISTINCT:,} patches")
         answered("algorithm=5 feedback>", count("algorithm=5"))
         by_value = answered("5", count("algorithm=5 feedback>5"))
+        answered("\x15", f"{DISTINCT:,} patches")
+        answered("\r*#everything", "everything")
+        tagging = answered("\r", "Changed the tags")
     median, slow = statistics.median(waits), percentile(waits, 0.95)
     measured = f"median {ms(median)}, p95 {ms(slow)}, worst {ms(max(waits))}"
     yield Result("Search keystroke to results, big library", measured, "", "30 ms at p95", slow <= 0.03)
@@ -141,6 +144,7 @@ def searching(home: Path, library: Library) -> Iterator[Result]:
     yield Result(
         f"The same, for the first time, {FIRST_LOOK:g} s after launch", ms(similar[0]), "", "200 ms", similar[0] <= 0.2
     )
+    yield Result(f"Tag all {DISTINCT:,} patches, key to report", ms(tagging), "", "", None)
 
 
 def measure() -> Iterator[Result]:

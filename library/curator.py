@@ -178,16 +178,17 @@ class Curator:
 
     def empty_trash(self) -> str:
         """Their marks go. Their bytes stay, since a cue or a song may hold the id."""
-        return self._change(
-            "Emptied the trash of {}.",
-            self._library.search("in:trash"),
-            state=lambda _: State.DISCARDED.value,
-            favourite=lambda _: False,
-            rating=lambda _: 0,
-            notes=lambda _: "",
-            tags=lambda _: frozenset(),
-            lists=lambda _: {},
-        )
+        with self._library.transaction():
+            return self._change(
+                "Emptied the trash of {}.",
+                self._library.search("in:trash"),
+                state=lambda _: State.DISCARDED.value,
+                favourite=lambda _: False,
+                rating=lambda _: 0,
+                notes=lambda _: "",
+                tags=lambda _: frozenset(),
+                lists=lambda _: {},
+            )
 
 
 def _counts(library: Library, field: str, tables: str) -> Sequence[tuple[str, int]]:

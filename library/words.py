@@ -46,7 +46,7 @@ class Words:
         self._texts = self._squeezed.split("\0")
         self._last_meant: tuple[str, list[str]] = "", []
         self._last_found: dict[int, tuple[_Found, str, _Found]] = {}
-        self._last_asked = _Found((), ())
+        self._widest = self._last_asked = _Found((), ())
 
     @cached_property
     def _vocabulary(self) -> dict[str, str]:
@@ -77,10 +77,14 @@ class Words:
         return self._last_meant[1]
 
     def _asked(self, rows: Sequence[int]) -> _Found:
-        """Each keystroke asks about the same list of rows."""
+        """Each keystroke asks about the same list of rows, and each new search about the whole shelf."""
+        if self._widest.rows is rows:
+            return self._widest
         if self._last_asked.rows is not rows:
             # Made anew, so that they lie in memory in the order in which they are read.
             self._last_asked = _Found(rows, "\0".join([self._texts[row] for row in rows]).split("\0")[: len(rows)])
+        if len(rows) * 2 > len(self._texts):
+            self._widest = self._last_asked
         return self._last_asked
 
     def _holding(self, among: _Found, word: str, position: int) -> _Found:

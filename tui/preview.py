@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 
 from syxdeck.devices.patch import Patch
 from syxdeck.devices.registry import get_device
@@ -36,6 +37,7 @@ _QUERY_EXAMPLES = (
     ("sort:added", "newest first"),
 )
 _MOST_REFERENCES = 6
+_MOST_LOOKED_AT = 400
 
 
 def draw_welcome(sheet: Sheet, *, has_rig: bool) -> None:
@@ -97,7 +99,9 @@ def draw_preview(sheet: Sheet, item: Item, patch: Patch, facts: Runs) -> None:
     for text, role in facts:
         y = inner.paragraph(y, text, role) if text else y
     layout = device.layout(item.kind)
-    params = [param for id in list(layout.rows)[:400] if (param := layout.find(blocks, id)) and param.role == "sound"]
+    present = (layout.find(blocks, id) for id in islice(layout.rows, _MOST_LOOKED_AT))
+    room = max(inner.height * (inner.width // 32 or 1), 1)
+    params = list(islice((param for param in present if param and param.role == "sound"), room))
     if not params:
         inner.paragraph(y + 1, hex_bytes(patch.blocks[0][1], 100) if patch.blocks else "", "dim")
         return
