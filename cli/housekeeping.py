@@ -37,7 +37,7 @@ def cmd_engine(args: Args) -> None:
         say(f"The engine is running as process {status['pid']}, with {counted(status['clients'], 'other client')}.")
         for each in status["instruments"]:
             detail = each["transfer"]["title"] if each["transfer"] else each["problem"]
-            say(f"  {each['name']}: {each['state']}. {detail}")
+            say(f"  {each['name']}: {each['state']}. {detail}".rstrip())
 
 
 def _why_no_system() -> str:

@@ -26,7 +26,7 @@ from syxdeck.cli.command import (
 )
 from syxdeck.cli.remote import ask_engine, member_named
 from syxdeck.devices.convert import native_as
-from syxdeck.devices.document import open_document
+from syxdeck.devices.document import open_document, parse_document
 from syxdeck.devices.patch import Patch, Placed
 from syxdeck.devices.registry import GENERIC, get_device, name_of
 from syxdeck.devices.words import HAZARD_WORDS, patch_hazard
@@ -43,16 +43,27 @@ NAME = arg("name", metavar="NAME", help="an instrument of the rig")
 TO = arg("--to", required=True, metavar="NAME", help="an instrument of the rig")
 
 
+def _as_messages(patch: Patch) -> list[Patch]:
+    """A patch's edit-buffer dump, for a generic instrument that understands another model's."""
+    if patch.device == GENERIC:
+        return [patch]
+    device = get_device(patch.device)
+    return parse_document(b"".join(device.wire(patch, device.unit())), name_of(patch)).as_messages()
+
+
 def _to_send(args: Args, member: Member) -> list[Patch]:
     if not Path(args.source).exists() and re.fullmatch(r"[0-9a-fA-F]{4,16}", args.source):
         with Library(Home.locate().library) as library:
-            return [library.patch(library.find(args.source))]
+            patch = library.patch(library.find(args.source))
+        return _as_messages(patch) if member.device == GENERIC else [patch]
     document = open_document(Path(args.source))
     devices = {entry.patch.device for entry in document.entries}
     as_it_is = (member.device not in devices and GENERIC in devices) or args.kind in get_device(GENERIC).kinds
-    if member.device == GENERIC and devices - {GENERIC} and args.slot is None:
+    if member.device == GENERIC and devices - {GENERIC} and (args.slot is None or GENERIC not in devices):
         warn_all(document.all_warnings, document.source)
-        return document.as_messages()
+        if args.slot is None:
+            return document.as_messages()
+        return _as_messages(document.select(kind=args.kind, slot=args.slot)[0].patch)
     entries = document.select(device=GENERIC if as_it_is else member.device, kind=args.kind, slot=args.slot)
     warn_all([*document.warnings, *entries[0].dump.warnings], document.source)
     if as_it_is:
@@ -107,6 +118,8 @@ def cmd_tweak(args: Args) -> None:
 def cmd_do(args: Args) -> None:
     member = member_named(args.name)
     commands = get_device(member.device).commands()
+    if not commands:
+        raise SyxdeckError(f"{member.name} has no commands of its own.")
     if args.id is None:
         say_table([(each.id, each.title + " (unconfirmed)" * each.unconfirmed, each.argument) for each in commands])
         return

@@ -6,6 +6,7 @@ from pathlib import Path
 from syxdeck.cli.command import FORCE, YES, Args, UsageError, arg, command, confirm, output, say, warn, warn_all
 from syxdeck.cli.live import TO
 from syxdeck.cli.remote import ask_engine, member_named
+from syxdeck.devices.conversation import Cancelled
 from syxdeck.devices.document import open_document
 from syxdeck.devices.registry import get_device
 from syxdeck.engine.rig import load_rig
@@ -55,6 +56,8 @@ def cmd_backup(args: Args) -> int:
         try:
             result = ask_engine("backup", member, **settings)
             say(f"Saved {counted(result['count'], 'patch')} from {member.name} in {result['path']}")
+        except Cancelled:
+            raise
         except SyxdeckError as error:
             warn(str(error))
             status = 1

@@ -3,7 +3,8 @@
 import sys
 from typing import Any
 
-from syxdeck.cli.command import show_progress, warn_all
+from syxdeck.cli.command import show_progress, warn, warn_all
+from syxdeck.devices.conversation import Cancelled
 from syxdeck.engine.client import Client, Result
 from syxdeck.engine.rig import Member, find_member, load_rig
 from syxdeck.library.home import Home
@@ -18,13 +19,17 @@ def member_named(name: str) -> Member:
 def ask_engine(op: str, member: Member, **args: Any) -> Result:
     """One request about one instrument. Ctrl-C cancels its transfer and waits until the instrument is put back."""
     answers: list[Result | SyxdeckError] = []
+    seen = None
     with Client(Home.locate()) as client:
 
         def follow(topic: str, rig: dict[str, Any]) -> None:
+            nonlocal seen
             for each in rig["instruments"]:
                 transfer = each["transfer"]
-                if each["name"] != member.name or not transfer:
+                # News of other instruments repeats a prompt, and a second answer would skip the next one.
+                if each["name"] != member.name or not transfer or transfer == seen:
                     continue
+                seen = transfer
                 count = f" {transfer['done']}/{transfer['total']}" if transfer["total"] else ""
                 show_progress(f"{transfer['title']}: {transfer['text']}{count}".rstrip(": "))
                 if transfer["prompt"]:
@@ -44,9 +49,11 @@ def ask_engine(op: str, member: Member, **args: Any) -> Result:
                 if cancelled:
                     raise
                 cancelled = True
+                show_progress("")
+                warn(f"Cancelling. {member.name} is put back first; a second Ctrl-C leaves that to the engine.")
                 client.request("cancel", lambda _: None, to=member.name)
     show_progress("")
     if isinstance(answers[0], SyxdeckError):
-        raise answers[0]
+        raise Cancelled(str(answers[0])) if cancelled else answers[0]
     warn_all(answers[0].get("warnings", ()))
     return answers[0]

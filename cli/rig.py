@@ -6,6 +6,7 @@ from pathlib import Path
 
 from syxdeck.cli.command import JSON, OPTION, Args, UsageError, arg, command, emit, say, say_table, warn, warn_all
 from syxdeck.cli.remote import ask_engine, member_named
+from syxdeck.devices.conversation import Cancelled
 from syxdeck.devices.registry import get_device
 from syxdeck.engine.rig import add_member, load_rig, remove_member, suggested_name
 from syxdeck.engine.scan import scan
@@ -76,6 +77,8 @@ def _detect(args: Args) -> int:
         try:
             model = ask_engine("detect", member)["model"]
             problem = " ".join([f"{member.name} did not answer.", *device.hints]) if device.answers else ""
+        except Cancelled:
+            raise
         except SyxdeckError as error:
             model, problem = None, str(error)
         if args.json:

@@ -47,6 +47,8 @@ def cmd_simulate(args: Args) -> None:
     device = get_device(args.device)
     if args.device_id is not None and args.device_id not in device.device_ids:
         raise SyxdeckError(f"A {device.title}'s device id is {device.device_ids[0]} to {device.device_ids[-1]}.")
+    if args.port.startswith(ports.SIM):
+        raise SyxdeckError(f"{ports.SIM} ports live in the engine. Use `syxdeck rig add NAME --out {ports.SIM}`.")
     options = checked_options(device.id, dict(args.option))
     simulator = device.simulator(device.unit(device.id, args.channel, args.device_id, **options))
     if args.wiped:

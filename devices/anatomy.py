@@ -79,6 +79,9 @@ class OnTheWire(Anatomy):
         regions = self.device.regions(self._messages[place[0]])
         return next((region for region in regions if region.start <= place[1] < region.end), None)
 
+    def _is_sysex(self, place: Place) -> bool:
+        return self._messages[place[0]][0] == 0xF0
+
     def _is_data(self, place: Place) -> bool:
         region = self.region_at(place)
         return region is not None and region.part == "data"
@@ -136,7 +139,7 @@ class OnTheWire(Anatomy):
         if place not in self._fields:
             masks: dict[str, int] = {}
             byte, blocks = self._messages[place[0]][place[1]], self.patch.data
-            for bit in range(7) if self._is_data(place) else ():
+            for bit in range(8 - self._is_sysex(place)) if self._is_data(place) else ():
                 try:
                     moved = self._moved(self._decoded(place, byte ^ 1 << bit))
                 except SyxdeckError:
@@ -150,7 +153,7 @@ class OnTheWire(Anatomy):
     def with_byte(self, place: Place, value: int) -> Patch:
         if not self._is_data(place):
             raise SyxdeckError("Headers and checksums are kept right for you. Edit a data byte.")
-        if value > 0x7F and self._messages[place[0]][0] == 0xF0:
+        if value > 0x7F and self._is_sysex(place):
             raise SyxdeckError("A byte inside SysEx cannot be over 7F.")
         decoded = self._decoded(place, value)
         if self._as_sent == self.patch:

@@ -89,6 +89,8 @@ class Command(NamedTuple):
     unconfirmed: bool = False
     #: Gives the (kind, slot) that it will overwrite for an argument. The engine saves that slot first.
     overwrites: Callable[[str], tuple[str, int]] | None = None
+    #: It leaves every edit buffer as it is, so the next edit need not send the whole patch again.
+    keeps_sounds: bool = False
 
 
 class Transform(NamedTuple):

@@ -113,7 +113,7 @@ class Engine:
             self._follow_rig()
             self._ops[op](request, **frame.get("args", {}))
         except AlmostFree as wait:
-            wait.instrument.deferred.append(lambda: self.handle(peer, frame))
+            wait.defer(lambda: self.handle(peer, frame), request.reply)
         except SyxdeckError as error:
             request.fail(error)
         except Exception as fault:

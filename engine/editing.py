@@ -1,13 +1,16 @@
 """Requests that touch edit buffers: audition, edit, fetch, test notes and panic."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from syxdeck.devices.conversation import Ask, Conversation, Send, Unit, asking_first, sends_of
-from syxdeck.devices.device import NeedsPatch
+from syxdeck.devices.device import Device, NeedsPatch
 from syxdeck.devices.edits import apply_edits
+from syxdeck.devices.param import Param
 from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import GENERIC
 from syxdeck.devices.words import HAZARD_WORDS, patch_hazard
 from syxdeck.engine.input import InputFeed
 from syxdeck.engine.instrument import Instrument
@@ -35,6 +38,30 @@ def _unit(instrument: Instrument, options: dict[str, str] | None) -> Unit:
     return unit._replace(options={**unit.options, **checked_options(instrument.device.id, options or {})})
 
 
+def _check_edit(device: Device, kind: str, id: str, text: str) -> None:
+    """Refuse what no patch of this kind could take, before the instrument is asked anything."""
+    if id.lower() == "name":
+        device.rename(device.init_patch(kind), text)
+        return
+    layout = device.layout(kind)
+    rows = layout.rows[layout.resolve(id)]
+    if all(row.file_only for row in rows):
+        raise SyxdeckError(f"{id} exists in files only; no message sets it on a {device.title}.")
+    if all(_value(row, text) is None for row in rows):
+        ranges = list(dict.fromkeys(row.range_text() for row in rows))
+        switch = next((row.when[0] for row in rows if row.when), "the patch")
+        depends = f", depending on {switch}" * (len(ranges) > 1)
+        listed = "; or ".join(ranges[:4]) + "; or others" * (len(ranges) > 4)
+        raise SyxdeckError(f"{rows[0].id} cannot be {text!r}: it takes {listed}{depends}.")
+
+
+def _value(param: Param, text: str) -> int | None:
+    try:
+        return param.parse(text)
+    except SyxdeckError:
+        return None
+
+
 def tweak_sends(
     instrument: Instrument, unit: Unit, kind: str, edits: list[list[str]], patch: Patch | None
 ) -> list[Send]:
@@ -43,11 +70,11 @@ def tweak_sends(
     layout = device.layout(kind)
     for id, text in edits:
         is_name = id.lower() == "name"
-        if patch is None and len({(row.display, row.when) for row in layout.rows.get(id.lower(), ())}) > 1:
-            try:
-                layout.param(None, id).parse(text)
-            except SyxdeckError:
-                raise NeedsPatch(id) from None
+        if patch is None and not is_name:
+            rows = layout.rows[layout.resolve(id)]
+            meanings = [(row.live, raw) for row in rows if (raw := _value(row, text)) is not None]
+            if any(meaning != (rows[0].live, _value(rows[0], text)) for meaning in meanings):
+                raise NeedsPatch(id)
         start = patch or device.init_patch(kind)
         if is_name:
             after = device.rename(start, text)
@@ -92,8 +119,14 @@ class Editing(Service):
         options: dict[str, str] | None = None,
         confirmed: bool = False,
         others: Sequence[Any] = (),
+        instead_of: Any = None,
     ) -> None:
+        """With `instead_of`, only while that patch is playing, so that a cue's sound is never replaced unasked."""
         instrument, chosen = self.engine.wiring.find(to), Patch.from_json(patch)
+        instrument.wait_turn(newest_of=chosen.kind if chosen.device != GENERIC else None)
+        if instead_of and Patch.from_json(instead_of) not in instrument.playing:
+            request.reply()
+            return
         steps = partial(instrument.auditioning, chosen, _unit(instrument, options), list(map(Patch.from_json, others)))
         if not confirmed and (hazard := patch_hazard(chosen)):
             raise SyxdeckError(f"This message {HAZARD_WORDS[hazard]}, so it is not sent unasked.")
@@ -120,9 +153,7 @@ class Editing(Service):
             queue(sends_of(steps(), warnings), warnings)
 
     def op_hold(self, request: Request, to: str, patch: Any) -> None:
-        """Take a pane's patch as the edit buffer if that is unknown, so that edits on the panel are followed."""
-        held = Patch.from_json(patch)
-        self.engine.wiring.find(to).buffers.setdefault(held.kind, held)
+        self.engine.wiring.find(to).presume(Patch.from_json(patch))
         request.reply()
 
     def op_update(self, request: Request, to: str, before: Any, after: Any) -> None:
@@ -136,26 +167,31 @@ class Editing(Service):
     ) -> None:
         instrument = self.engine.wiring.find(to)
         device, unit, chosen = instrument.device, _unit(instrument, options), instrument.device.kind(kind)
-        for id, _ in edits:
-            if id.lower() != "name":
-                device.layout(chosen).resolve(id)
+        for id, text in edits:
+            _check_edit(device, chosen, id, text)
 
-        def conversation() -> Conversation[None]:
+        def conversation() -> Conversation[Patch | None]:
+            fetched = None
             try:
                 sends = tweak_sends(instrument, unit, chosen, edits, None)
             except NeedsPatch:
-                fetched = yield from device.fetch(unit, chosen)
-                sends = tweak_sends(instrument, unit, chosen, edits, fetched[0])
+                fetched = (yield from device.fetch(unit, chosen))[0]
+                sends = tweak_sends(instrument, unit, chosen, edits, fetched)
             for send in sends:  # noqa: UP028 - a list cannot take what is sent back into a conversation
                 yield send
+            return fetched
 
         def follow(transfer: Transfer) -> dict[str, Any]:
-            if (before := instrument.buffers.pop(chosen, None)) and not options:
-                try:
-                    instrument.hold(apply_edits(before, [(id, text) for id, text in edits]), transfer.sent)
-                    self._publish(instrument, before, instrument.buffers[chosen])
-                except SyxdeckError:
-                    pass  # The patch that we knew lacks this parameter, so we no longer know the buffer.
+            before = instrument.buffers.get(chosen)
+            was_known = before in instrument.playing and transfer.result in (None, before)
+            instrument.forget()
+            # If the patch that we knew lacks this parameter, the buffer stays unknown.
+            with suppress(SyxdeckError):
+                if before and not options:
+                    instrument.buffers[chosen] = after = apply_edits(before, [(id, text) for id, text in edits])
+                    if was_known:
+                        instrument.hold(after, transfer.sent)
+                    self._publish(instrument, before, after)
             return {}
 
         self.converse(request, instrument, f"Edit {instrument.name}", conversation(), follow, brief=True)
@@ -165,7 +201,9 @@ class Editing(Service):
         chosen = instrument.device.kind(kind)
 
         def result(transfer: Transfer) -> dict[str, Any]:
-            if not options:
+            if options:
+                instrument.forget()
+            else:
                 instrument.hold(transfer.result[0], transfer.sent)
             return {"patches": [patch.to_json() for patch in transfer.result]}
 
@@ -187,10 +225,8 @@ class Editing(Service):
 
     def op_cancel(self, request: Request, to: str | None = None) -> None:
         wiring = self.engine.wiring
-        transfers = [each.transfer for each in ([wiring.find(to)] if to else wiring.instruments.values())]
-        for transfer in filter(None, transfers):
-            transfer.cancel()
-        request.reply(cancelled=any(transfers))
+        stopped = [each.cancel() for each in ([wiring.find(to)] if to else wiring.instruments.values())]
+        request.reply(cancelled=any(stopped))
 
     def op_proceed(self, request: Request, to: str) -> None:
         if transfer := self.engine.wiring.find(to).transfer:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
+from weakref import WeakSet
 
 from syxdeck.devices.compare import changed_params
-from syxdeck.devices.conversation import Conversation, Send, Unit, sends_of
+from syxdeck.devices.conversation import Cancelled, Conversation, Send, Unit, sends_of
 from syxdeck.devices.device import Edit
 from syxdeck.devices.param import Param
 from syxdeck.devices.patch import Patch
@@ -25,9 +26,20 @@ _MANY_EDITS = 24
 class AlmostFree(SyxdeckError):
     """The request can be made again as soon as the instrument has answered."""
 
-    def __init__(self, instrument: "Instrument") -> None:
+    def __init__(self, instrument: "Instrument", newest_of: str | None) -> None:
         super().__init__(f"{instrument.name} is busy for a moment.")
-        self.instrument = instrument
+        self.instrument, self.newest_of = instrument, newest_of
+
+    def defer(self, retry: Callable[[], None], superseded: Callable[[], None]) -> None:
+        """Of the patches that wait for a silent instrument, only the newest of a kind sits out a time-out."""
+        instrument = self.instrument
+        if self.newest_of:
+            if self.newest_of in instrument.newest:
+                older, call_off = instrument.newest[self.newest_of]
+                instrument.deferred.remove(older)
+                call_off()
+            instrument.newest[self.newest_of] = retry, superseded
+        instrument.deferred.append(retry)
 
 
 class Instrument:
@@ -39,6 +51,9 @@ class Instrument:
         self._brief = False
         #: What to do when the transfer ends.
         self.deferred: list[Callable[[], None]] = []
+        #: By kind, the audition among those, and how to call it off.
+        self.newest: dict[str, tuple[Callable[[], None], Callable[[], None]]] = {}
+        self._auditions: WeakSet[Job] = WeakSet()
         #: The edit buffers by kind, as far as we know them.
         self.buffers: dict[str, Patch] = {}
         #: The kinds whose buffer something else may have replaced since.
@@ -67,17 +82,23 @@ class Instrument:
         }
         return {"name": self.name, "device": self.device.id, "state": state, "problem": problem, "transfer": transfer}
 
+    def wait_turn(self, newest_of: str | None = None) -> None:
+        if self.transfer and self._brief:
+            raise AlmostFree(self, newest_of)
+
     def require_ready(self) -> None:
         if not self.output.port:
             raise PortError(f"{self.name} is not connected. {self.output.problem}")
-        if self.transfer and self._brief:
-            raise AlmostFree(self)
+        self.wait_turn()
         if self.transfer:
-            raise SyxdeckError(f"{self.name} is busy: {self.transfer.title}. Wait for it or cancel it.")
+            raise SyxdeckError(
+                f"{self.name} is busy: {self.transfer.title}. Wait for it, or cancel it with X in the app."
+            )
 
-    def send(self, sends: Sequence[Send], key: Hashable = None, done: Done | None = None) -> None:
+    def send(self, sends: Sequence[Send], key: Hashable = None, done: Done | None = None) -> Job:
         self.require_ready()
-        self.output.submit(Job(self.name, sends, key, done))
+        self.output.submit(job := Job(self.name, sends, key, done))
+        return job
 
     def forget(self, *, keep_mode: bool = False) -> None:
         """Something else, such as a program change, may have changed its sounds and mode."""
@@ -103,18 +124,35 @@ class Instrument:
         """Send a whole patch in place of whatever of its kind is still waiting or half sent."""
         self.require_ready()
         if patch.device == GENERIC:
-            self.send(sends, done=done)
+            self._auditions.add(self.send(sends, done=done))
             self.forget()
             return
         self.drop_waiting(patch.kind)
-        self.send(sends, (patch.kind, None), done)
+        self._auditions.add(self.send(sends, (patch.kind, None), done))
         self.hold(patch, [send.message for send in sends])
+
+    def cancel(self) -> bool:
+        """Stop the transfer and any patch that is on its way, between messages. False if there was neither."""
+        sending = {job for job in self._auditions if job.sends}
+        self._auditions.clear()
+        dropped = self.output.drop(sending.__contains__, Cancelled(f"Sending to {self.name} was cancelled."))
+        if dropped:
+            self.forget()
+        if transfer := self.transfer:
+            transfer.cancel()
+        return bool(dropped or transfer)
 
     def hold(self, patch: Patch, sent: Sequence[bytes]) -> None:
         """Note that `patch` is in the edit buffer, after the messages `sent`."""
         self.buffers[patch.kind] = patch
         self._stale = self.buffers.keys() - {patch.kind}
         self._mode_kind, self._mode = patch.kind, frozenset(sent)
+
+    def presume(self, patch: Patch) -> None:
+        """Follow the panel's edits on `patch` while the buffer is unknown. Our own first edit sends all of it."""
+        if patch.kind not in self.buffers:
+            self.buffers[patch.kind] = patch
+            self._stale.add(patch.kind)
 
     def send_edit(self, kind: str, param: Param, edit: Edit) -> list[Send]:
         is_set = kind == self._mode_kind and all(send.message in self._mode for send in edit.setup)
@@ -131,7 +169,7 @@ class Instrument:
         kind, unit, blocks = after.kind, self.unit, after.data
         changed = changed_params(before, after)
         can_resend = self.device.kinds[kind].auditionable
-        in_step = kind not in self._stale and self.buffers.get(kind, before) == before
+        in_step = kind not in self._stale and self.buffers.get(kind) == before
         if changed is None or (can_resend and (not in_step or len(changed) > _MANY_EDITS)):
             sends = self.audition_sends(after)
             self.audition(after, sends)
@@ -157,7 +195,7 @@ class Instrument:
         def finished(transfer: Transfer) -> None:
             self.transfer = None
             self._mode = frozenset()
-            waiting, self.deferred = self.deferred, []
+            waiting, self.deferred, self.newest = self.deferred, [], {}
             then(transfer)
             for retry in waiting:
                 retry()
@@ -172,6 +210,8 @@ class Instrument:
         if self.transfer:
             self.transfer.receive(message)
             return []
+        if message[0] == 0xC0 | self.member.channel - 1:
+            self.forget()
         if message[0] & 0xF0 not in (0xB0, 0xF0):
             return []
         unit = self.unit

@@ -93,6 +93,8 @@ class Memory(Service):
             if command.overwrites:
                 kind, slot = command.overwrites(argument)
                 saved = f" Safety copy: {(yield from self._safety_copy(instrument, {kind: [slot]}))}"
+            if not command.keeps_sounds:
+                instrument.forget()
             text = yield from command.run(instrument.unit, argument)
             return {"text": (text or "") + saved}
 

@@ -98,11 +98,13 @@ class OutputQueue:
         self._jobs.append(job)
         self._pump()
 
-    def drop(self, unwanted: Callable[[Job], bool], reason: SyxdeckError | None = None) -> None:
+    def drop(self, unwanted: Callable[[Job], bool], reason: SyxdeckError | None = None) -> list[Job]:
         """Stop these jobs between messages."""
-        for job in [job for job in self._jobs if unwanted(job)]:
+        dropped = [job for job in self._jobs if unwanted(job)]
+        for job in dropped:
             self._jobs.remove(job)
             self._finish(job, reason or Superseded("A newer message took its place."))
+        return dropped
 
     def _finish(self, job: Job, error: SyxdeckError | None) -> None:
         # Later, so that a callback which queues more never runs inside this queue's own bookkeeping.

@@ -10,7 +10,7 @@ from syxdeck.devices.device import Device
 from syxdeck.devices.registry import get_device
 from syxdeck.library.tomlfile import Table, editing, read_toml, spelled
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.ports import SIM
+from syxdeck.midi.ports import RAW, SIM
 from syxdeck.midi.text import folded, suggestion
 
 VERSION = 1
@@ -67,6 +67,9 @@ def _member(table: Table, folder: Path) -> Member:
         table.fail("name", "an instrument's name is at most 40 printable letters.")
     with table.blame("device"):
         device = get_device(device_id)
+    for key in ("out", "in"):
+        if table.text(key, "").strip() == RAW:
+            table.fail(key, f"{RAW} needs a device's path after it, such as {RAW}/dev/snd/midiC1D0.")
     given = table.table("options").values
     with table.blame("options"):
         options = checked_options(device.id, given)

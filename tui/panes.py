@@ -66,6 +66,8 @@ class Panes:
         self.current: Pane | None = None
         #: The instrument that last got a patch, which is where a test note goes.
         self.last_heard = ""
+        #: By instrument, the patch that was sent over its pane's from another screen.
+        self.borrowed: dict[str, Patch] = {}
         deck.followers["edit"] = self._edited_elsewhere
 
     def follow_rig(self) -> None:
@@ -100,11 +102,23 @@ class Panes:
         return pane.device != GENERIC and self._deck.rig.connected(pane.name)
 
     def audition(self, patch: Patch) -> None:
-        """Put `patch` in the edit buffer of its instrument, if there is one that can take it."""
+        """Let a patch that is being browsed be heard, unless the user has moved on to the editor meanwhile."""
         pane = self.target(patch.device)
-        if pane and self.is_live(pane) and get_device(patch.device).kinds[patch.kind].auditionable:
+        if pane and self._deck.view_name != "Edit" and self._send(pane, patch):
+            self.borrowed[pane.name] = patch
+
+    def resume(self) -> None:
+        """Put the current pane's patch back in its instrument after browsing."""
+        pane = self.current
+        if pane and (other := self.borrowed.pop(pane.name, None)) and pane.draft and other != pane.shown:
+            self._send(pane, pane.shown, instead_of=other.to_json())
+
+    def _send(self, pane: Pane, patch: Patch, **only: object) -> bool:
+        can_take = self.is_live(pane) and get_device(patch.device).kinds[patch.kind].auditionable
+        if can_take:
             self.last_heard = pane.name
-            self._deck.link.request("audition", to=pane.name, patch=patch.to_json())
+            self._deck.link.request("audition", to=pane.name, patch=patch.to_json(), **only)
+        return can_take
 
     def open(self, draft: Draft, *, pane: Pane | None = None, send: bool = True) -> None:
         """Edit `draft`, after asking about unsaved work that it would replace."""
@@ -123,9 +137,10 @@ class Panes:
                 self.all.append(chosen)
             chosen.draft, chosen.comparing, chosen.following = draft, False, False
             self.select(chosen)
-            deck.show("Edit")
             if send:
-                self.audition(draft.patch)
+                self.borrowed.pop(chosen.name, None)
+                self._send(chosen, draft.patch)
+            deck.show("Edit")
 
         if old is None or not old.unsaved or old.patch == draft.patch:
             load()

@@ -14,6 +14,7 @@ def send_patch(deck: Deck, patch: Patch, to: Member | None = None) -> None:
 
     def send(member: Member) -> None:
         deck.panes.last_heard = member.name
+        deck.panes.borrowed[member.name] = patch
         request = partial(deck.link.request, "audition", to=member.name, patch=patch.to_json(), confirmed=True)
         if hazard := patch_hazard(patch):
             deck.open(

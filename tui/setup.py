@@ -38,6 +38,18 @@ def _number(text: str) -> int:
     return int(text)
 
 
+def _milliseconds(text: str) -> float:
+    try:
+        return float(text.strip().removesuffix("ms"))
+    except ValueError:
+        raise SyxdeckError(f"{text!r} is not a number of milliseconds.") from None
+
+
+def _pick_input(deck: Deck, then: Callable[[str], object]) -> None:
+    same = Offer("The input of the same name, or none", "", partial(then, ""))
+    _pick_port(deck, "Which port comes from its MIDI OUT?", "inputs", then, [same])
+
+
 def _report(deck: Deck, member: Member) -> None:
     """Ask the instrument whether it is there, and say what to set on it."""
     device = get_device(member.device)
@@ -73,13 +85,12 @@ class Setup:
     def _output(self, port: str) -> None:
         self._settings["out"] = port
         if port.startswith((SIM, RAW)):
-            self._input(None)
+            self._input("")
         else:
-            same = Offer("The input of the same name, or none", "", partial(self._input, None))
-            _pick_port(self._deck, "Which port comes from its MIDI OUT?", "inputs", self._input, [same])
+            _pick_input(self._deck, self._input)
 
-    def _input(self, port: str | None) -> None:
-        self._settings["in"] = port
+    def _input(self, port: str) -> None:
+        self._settings["in"] = port or None
         name = suggested_name(get_device(self._settings["device"]), [each.name for each in self._deck.rig.members])
         self._deck.open(Prompt("What do you call it?", self._finish, name, help="A short name, for cues and commands."))
 
@@ -117,10 +128,10 @@ def change_settings(deck: Deck, member: Member) -> None:
     offers = [
         Offer("Check the connection and show set-up hints", "", partial(_report, deck, member)),
         Offer("Output", member.out, partial(_pick_port, deck, "Output", "outputs", partial(store, "out"))),
-        Offer("Input", member.input or "same", partial(_pick_port, deck, "Input", "inputs", partial(store, "in"))),
+        Offer("Input", member.input or "same", partial(_pick_input, deck, partial(store, "in"))),
         typed("MIDI channel", "channel", member.channel),
         typed("Device number", "device_id", member.device_id),
-        typed("Latency in ms", "latency_ms", f"{member.latency_ms:g}"),
+        typed("Latency in ms", "latency_ms", f"{member.latency_ms:g}", _milliseconds),
         typed(
             "Sound names from a MIDNAM file",
             "names",

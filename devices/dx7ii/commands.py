@@ -69,8 +69,14 @@ def _import_scala(patch: Patch, text: str, files: Sequence[bytes]) -> Patch:
 
 
 COMMANDS = (
-    Command("operators", "Switch operators on or off", _switch_operators, "Operators to hear (1 2 5, all, none)"),
-    Command("memory-protect", "Set memory protect", _protect, "on, off, internal or cartridge"),
+    Command(
+        "operators",
+        "Switch operators on or off",
+        _switch_operators,
+        "Operators to hear (1 2 5, all, none)",
+        keeps_sounds=True,
+    ),
+    Command("memory-protect", "Set memory protect", _protect, "on, off, internal or cartridge", keeps_sounds=True),
     Command("press-switch", "Press panel switches", _press, f"Switch numbers, 0 to {f.LAST_SWITCH}", unconfirmed=True),
 )
 TRANSFORMS = (

@@ -125,10 +125,11 @@ class _Visit:
     def guarded(self, work: Conversation[None]) -> Conversation[None]:
         try:
             yield from work
+            # Inside the `try`, so that a cancel at this late point starts it afresh.
+            yield from self.put_back()
         except SyxdeckError:
             yield from self.put_back()
             raise
-        yield from self.put_back()
         yield Progress(self.steps, self.steps)
 
     def put_back(self) -> Conversation[None]:

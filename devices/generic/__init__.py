@@ -60,7 +60,7 @@ class _Listener(Simulator):
 
 class Generic(Device):
     id = "generic"
-    title = "Other MIDI instrument"
+    title = "Generic MIDI instrument"
     short = "SysEx"
     kinds = {"sysex": Kind("SysEx message", fetchable=False)}
     hints = ("It gets notes, controllers, program changes and any SysEx that you send it.",)

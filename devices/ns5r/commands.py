@@ -131,13 +131,13 @@ COMMANDS = (
     Command("map", "Change bank map", _map, "GS/XG or 05R/W; nothing shows the present map"),
     Command("master-volume", "Master volume", _sending(partial(_master, "master.volume")), "0 to 127"),
     Command("master-balance", "Master balance", _sending(partial(_master, "master.balance")), "L63 to R63"),
-    Command("display-text", "Show text on the display", _sending(_text), "Up to 32 letters"),
+    Command("display-text", "Show text on the display", _sending(_text), "Up to 32 letters", keeps_sounds=True),
     Command("display-bitmap", "Show a bitmap", _sending(_bitmap), "Rows of # and . with / between", unconfirmed=True),
     _choosing("backlight", "Backlight colour", protocol.BACKLIGHT, protocol.COLOURS),
     _choosing("switch", "Press a panel switch", protocol.SWITCH, protocol.SWITCH_NAMES, first=1),
     Command("dial", "Turn the value dial", _sending(_dial), "Steps, -56 to +56"),
-    Command("capture-lcd", "Capture the display", _capture, unconfirmed=True),
-    Command("identify", "Ask for model and version", _identify),
+    Command("capture-lcd", "Capture the display", _capture, unconfirmed=True, keeps_sounds=True),
+    Command("identify", "Ask for model and version", _identify, keeps_sounds=True),
     *(
         Command(
             f"write-{kind}",

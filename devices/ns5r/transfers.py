@@ -201,12 +201,13 @@ def _left_as_found(unit: Unit, work: Conversation[T], *, disturbs: bool) -> Conv
             for kind in ("multi",) if whole else ("parts", "part-common"):
                 playing.append((yield from _current(unit, kind)))
         result = yield from work
+        # Inside the `try`, so that a cancel at this late point starts it afresh.
+        yield from _put_back(unit, mode, playing, edited)
     except SyxdeckError:
         # The first failure is the one to report.
         with suppress(SyxdeckError):
             yield from _put_back(unit, mode, playing, edited)
         raise
-    yield from _put_back(unit, mode, playing, edited)
     return result
 
 

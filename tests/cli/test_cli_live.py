@@ -156,3 +156,26 @@ def test_a_very_long_home_still_has_an_engine(cli, tmp_path, monkeypatch):
     cli("rig", "add", "dx", "--device", "dx7ii", "--out", "sim:")
     assert "DX7" in cli("rig", "detect").out
     cli("engine", "stop")
+
+
+def test_ctrl_c_ends_a_backup_of_the_whole_rig(cli, dx, home):
+    cli("rig", "add", "moog", "--device", "voyager", "--out", "sim:")
+    command = [sys.executable, "-m", "syxdeck.cli", "backup"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as backup:
+        dx.take(1)
+        backup.send_signal(signal.SIGINT)
+        assert "Back up dx was cancelled" in backup.stderr.read()
+    assert backup.returncode == 1 and not list(home.glob("backups/*/moog.syx"))
+
+
+def test_a_generic_instrument_takes_one_slot_of_another_models_bank(cli, cable, tmp_path):
+    cli("rig", "add", "volca", "--device", "generic", "--out", cable.port)
+    cli("send", write_bank(tmp_path / "bank.syx"), "--slot", 11, "--to", "volca")
+    [voice] = cable.take(1)
+    assert voice.startswith("F0 43 00 00 01 1B") and b"VOICE 11" in bytes.fromhex(voice)
+    assert "no commands" in cli("do", "volca", status=1).err
+
+
+def test_ports_that_cannot_work_are_refused(cli):
+    assert "needs a device's path" in cli("rig", "add", "dx", "--device", "dx7ii", "--out", "raw:", status=1).err
+    assert "rig add" in cli("simulate", "dx7ii", "--port", "sim:", status=1).err

@@ -36,6 +36,8 @@ def test_notes_go_before_bulk_data_between_messages(studio):
 
 def test_waiting_edits_of_one_parameter_collapse_to_the_newest(studio):
     port = studio.add("dx", "dx7ii")
+    studio.call("audition", to="dx", patch=plain_voice(algorithm=0).to_json())
+    port.log.clear()
     for before, after in pairwise(plain_voice(algorithm=n) for n in range(32)):
         update(studio, before, after)
     studio.loop.advance(1)

@@ -2,16 +2,22 @@
 
 from functools import lru_cache, partial
 
-from syxdeck.devices.anatomy import Anatomy, OnTheWire, Place, Unpacked, bit_range
+from syxdeck.devices.anatomy import Anatomy, OnTheWire, Place, Section, Unpacked, bit_range
 from syxdeck.devices.patch import Patch
+from syxdeck.devices.registry import name_of
 from syxdeck.midi.errors import SyxdeckError
+from syxdeck.midi.text import counted
 from syxdeck.tui.actions import action
 from syxdeck.tui.cursor import Cursor
-from syxdeck.tui.dialogs import Prompt
+from syxdeck.tui.dialogs import Offer, Picker, Prompt
 from syxdeck.tui.editor.subject import Subject
 from syxdeck.tui.sheet import Sheet
 
 _DETAIL_LINES = 4
+
+
+def _branch(index: int, sections: list[Section]) -> str:
+    return "└" if index == len(sections) - 1 else "├"
 
 
 class Inspector:
@@ -144,6 +150,15 @@ class Inspector:
         self._move(-1)
         self._go((self.place[0], 0))
 
+    @action("bytes.pick-block", "List the blocks or chunks, and go to one", "m", hint="blocks")
+    def pick_block(self) -> None:
+        sections = self._anatomy().sections
+        offers = [
+            Offer(f"{_branch(index, sections)} {label}", counted(len(data), "byte"), partial(self._go, (index, 0)))
+            for index, (label, data) in enumerate(sections)
+        ]
+        self._subject.deck.open(Picker(name_of(self._subject.patch), offers, start=self.place[0]))
+
     def draw(self, sheet: Sheet, *, focused: bool) -> None:
         self.follow()
         anatomy, place = self._anatomy(), self.place
@@ -169,7 +184,7 @@ class Inspector:
             index, start = self._lines[line]
             label, data = sections[index]
             if start is None:
-                sheet.text(0, y, f"{'└' if index == len(sections) - 1 else '├'} {label}, {len(data)} bytes", "title")
+                sheet.text(0, y, f"{_branch(index, sections)} {label}, {counted(len(data), 'byte')}", "title")
                 continue
             sheet.text(0, y, f"{start:04X}", "dim")
             old, row = before[index], data[start : start + size]

@@ -115,6 +115,7 @@ class Keeping:
     @action("patch.send", "Send the whole patch to the instrument", "t")
     def send(self) -> None:
         send_patch(self._deck, self._subject.patch, self._deck.rig.member(self._subject.pane.name))
+        self._deck.panes.borrowed.pop(self._subject.pane.name, None)
 
     @action("patch.fetch", "Fetch the instrument's edit buffer", "f")
     def fetch(self) -> None:
@@ -129,6 +130,7 @@ class Keeping:
             patch, *others = (Patch.from_json(record) for record in result["patches"] if record["blocks"])
             for other in others:
                 deck.library.save(other)
+            deck.panes.borrowed.pop(pane.name, None)
             deck.panes.open(Draft(patch, kept=False), pane=pane, send=False)
             also = f" Its {counted(len(others), 'sound')} went into the library." if others else ""
             deck.say(f"Fetched {name_of(patch)}.{also}")

@@ -52,6 +52,9 @@ class Editor(View):
         named = ("Parameters", self.values), ("Groups", self.parameters), ("Patch", self.keeping), ("", self)
         return [*named, ("Shaping", self.shaping), ("Inspector", self.inspector), ("Grid", self.grid)]
 
+    def shown(self) -> None:
+        self.deck.panes.resume()
+
     def hints(self) -> Sequence[tuple[str, str]] | None:
         return None if self.subject.has_patch else ()
 
@@ -80,6 +83,7 @@ class Editor(View):
     def next_pane(self, step: int = 1) -> None:
         panes = self.deck.panes
         panes.select(panes.all[(panes.all.index(self.subject.pane) + step) % len(panes.all)])
+        panes.resume()
 
     @action("edit.previous-pane", "Go to the previous instrument's pane", "P")
     def previous_pane(self) -> None:
