@@ -10,6 +10,7 @@ from syxdeck.devices.conversation import Cancelled
 from syxdeck.devices.registry import get_device
 from syxdeck.engine.rig import add_member, load_rig, remove_member, suggested_name
 from syxdeck.engine.scan import scan
+from syxdeck.engine.sounds import sound_names
 from syxdeck.library.home import Home
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.ports import SIM
@@ -34,6 +35,8 @@ def _add(args: Args) -> None:
         raise UsageError("rig add needs NAME, --device and --out")
     settings = {key: getattr(args, key) for key in ("name", "device", "out", "in", "channel", "device_id", "rate")}
     settings |= {"latency_ms": args.latency_ms, "names": args.names and str(args.names.absolute())}
+    if args.names:
+        sound_names(args.device, args.names.absolute())
     member = add_member(Home.locate().rig, settings | {"options": dict(args.option)})
     device = get_device(member.device)
     say(f"Added {member.name}, a {device.title}, on {member.out}")

@@ -7,6 +7,7 @@ from typing import Any
 from syxdeck.devices.device import Device
 from syxdeck.devices.registry import GENERIC, get_device, instruments
 from syxdeck.engine.rig import Member, add_member, remove_member, suggested_name, update_member
+from syxdeck.engine.sounds import sound_names
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.ports import RAW, SIM
 from syxdeck.tui.deck import Deck
@@ -120,6 +121,12 @@ def change_settings(deck: Deck, member: Member) -> None:
         ]
         deck.open(Picker(about.label, offers, start=list(about.choices).index(options[key])))
 
+    def names_file(text: str) -> str:
+        if not text.strip():
+            return ""
+        sound_names(device.id, path := typed_path(text).absolute())
+        return str(path)
+
     def remove() -> None:
         remove_member(deck.home.rig, member.name)
         deck.rig.load()
@@ -132,12 +139,7 @@ def change_settings(deck: Deck, member: Member) -> None:
         typed("MIDI channel", "channel", member.channel),
         typed("Device number", "device_id", member.device_id),
         typed("Latency in ms", "latency_ms", f"{member.latency_ms:g}", _milliseconds),
-        typed(
-            "Sound names from a MIDNAM file",
-            "names",
-            member.names or "",
-            lambda text: text and str(typed_path(text).absolute()),
-        ),
+        typed("Sound names from a MIDNAM file", "names", member.names or "", names_file),
         *(Offer(about.label, options[key], partial(option, key)) for key, about in device.options.items()),
         Offer("Remove from the rig", "", partial(deck.open, removal)),
     ]

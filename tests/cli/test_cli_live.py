@@ -176,6 +176,8 @@ def test_a_generic_instrument_takes_one_slot_of_another_models_bank(cli, cable, 
     assert "no commands" in cli("do", "volca", status=1).err
 
 
-def test_ports_that_cannot_work_are_refused(cli):
+def test_settings_that_cannot_work_are_refused(cli):
     assert "needs a device's path" in cli("rig", "add", "dx", "--device", "dx7ii", "--out", "raw:", status=1).err
+    names = cli("rig", "add", "dx", "--device", "dx7ii", "--out", "sim:", "--names", "none.midnam", status=1)
+    assert "none.midnam" in names.err and not cli("rig", "list", "--json").records
     assert "rig add" in cli("simulate", "dx7ii", "--port", "sim:", status=1).err
