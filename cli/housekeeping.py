@@ -20,11 +20,13 @@ from syxdeck.midi.ports.system import NoMidiSystem, api_name, port_names
 from syxdeck.midi.text import counted
 
 
-@command(arg("action", choices=("status", "stop")), JSON)
+@command(arg("action", choices=("status", "cancel", "stop")), JSON)
 def cmd_engine(args: Args) -> None:
     try:
         with Client(Home.locate(), start=False) as client:
-            if args.action == "stop":
+            if args.action == "cancel":
+                client.call("cancel")
+            elif args.action == "stop":
                 client.shut_down()
             status = None if client.closed else client.call("status")
     except EngineGone:

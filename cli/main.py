@@ -42,7 +42,7 @@ COMMANDS = {
     "panic": ("live", "silence every instrument"),
     "monitor": ("live", "show MIDI traffic in words"),
     "simulate": ("simulate", "run a simulated instrument on a real port"),
-    "engine": ("housekeeping", "show or stop the background engine"),
+    "engine": ("housekeeping", "show or stop the background engine, or cancel its transfers"),
     "completion": ("completion", "print the tab-completion script for a shell"),
     "doctor": ("housekeeping", "explain why MIDI does not work here"),
 }

@@ -95,18 +95,15 @@ def ask_intact(ask: Ask, decode: Callable[[bytes], T], tries: int = 3) -> Conver
 
 
 def sends_of(conversation: Conversation[Any], warnings: list[str] | None = None) -> list[Send]:
-    """What a conversation sends to an instrument that never answers: how a cue or a song prepares a patch ahead."""
+    """What a conversation sends when its questions are left out: how a cue or a song prepares a patch ahead."""
     sends: list[Send] = []
     for step in conversation:
         if isinstance(step, Send):
             sends.append(step)
         elif isinstance(step, Warn) and warnings is not None:
             warnings.append(step.text)
-        elif isinstance(step, Ask):
-            if not step.optional:
-                raise TransferError("This patch cannot be sent without a reply from the instrument.")
-            if step.request:
-                sends.append(Send(step.request))
+        elif isinstance(step, Ask) and not step.optional:
+            raise TransferError("This patch cannot be sent without a reply from the instrument.")
     return sends
 
 

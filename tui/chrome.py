@@ -51,7 +51,7 @@ def _instruments(deck: Deck, sheet: Sheet) -> None:
     # Where there is no room for every patch's name, the current one's is tried alone.
     choices: tuple[Sequence[Pane | None], ...] = (panes, [deck.panes.current], [])
     widths = (sum(len(text) for pane in panes for text, _ in pieces(pane, pane in some)) for some in choices)
-    named = next((some for some, width in zip(choices, widths, strict=True) if width <= sheet.width + 1), [])
+    named = next((some for some, width in zip(choices, widths, strict=True) if width < sheet.width), [])
     x = 1
     for pane in panes:
         end = sheet.runs(x, 0, pieces(pane, pane in named))

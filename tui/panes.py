@@ -87,7 +87,7 @@ class Panes:
             self.current = next(iter(self.all), None)
 
     def _file_pane_name(self, device: str) -> str:
-        return f"{get_device(device).short} (file)"
+        return f"{get_device(device).short} (not in rig)"
 
     def select(self, pane: Pane) -> None:
         self.current, self.last_heard = pane, pane.name

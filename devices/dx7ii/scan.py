@@ -19,6 +19,7 @@ _REAL_TIME = b"\xf8\xfe"
 _SPEC_SETUP_COUNT = 112
 # One bank in ten gives 4,096 as the bytes 10 00.
 _COMMON_WRONG_COUNT = 0x10 << 7
+_HAS_REAL_TIME = "has clock or active-sensing bytes inside it"
 _NO_CHECKSUM = "has no checksum"
 
 
@@ -101,6 +102,13 @@ def _measure(data: bytes, header: re.Match[bytes], limit: int) -> Found | None:
 def _groups(data: bytes, format: Format, first: int, size: int, limit: int) -> tuple[list[Group], int, str]:
     """The groups of one dump, where it ends, and what is wrong with its length."""
     groups: list[Group] = []
+    close = data.find(b"\xf7", first, min(limit, first + 2 * format.groups * size)) if format.groups > 1 else -1
+    if close > 0 and not data[first:close].isascii():
+        places = [at for at in range(first, close) if data[at] not in _REAL_TIME]
+        # Each group but the first has two count bytes in front of it.
+        if len(places) < close - first and (len(places) + 2) % (size + 3) == 0:
+            groups = [Group(places[at : at + size], places[at + size]) for at in range(0, len(places), size + 3)]
+            return groups, close + 1, _HAS_REAL_TIME
     while len(groups) + 1 < format.groups and data.startswith(format.name, first + size + 3, limit):
         if data.find(b"\xf7\xf0", first, first + size + 3) >= 0:
             break
@@ -129,5 +137,5 @@ def _last_group(data: bytes, first: int, size: int, limit: int) -> tuple[Group, 
         return Group(whole, stop), stop + 1, "has no closing F7"
     if len(data[first:close].translate(None, _REAL_TIME)) == size + 1:
         *places, last = (at for at in range(first, close) if data[at] not in _REAL_TIME)
-        return Group(places, last), close + 1, "has clock or active-sensing bytes inside it"
+        return Group(places, last), close + 1, _HAS_REAL_TIME
     return Group(whole, None), close + 1, f"is {counted(close - stop - 1, 'byte')} too long, so it may be garbled"

@@ -140,10 +140,7 @@ def poke(unit: Unit, area: Area, name: str, offset: int, data: bytes, gap: float
 def _prepare_part(unit: Unit, area: Area) -> Conversation[None]:
     """Make the part play the right kind of sound, and leave its bank and number alone if it does already."""
     owner, name = area_of(f"{area.mode}-set"), f"part{area.part}"
-    ask = _request(unit, owner, name)
-    assert ask.request
-    yield Send(ask.request, GAP)
-    part = _data((yield ask._replace(request=None, timeout=0.1, optional=True)))
+    part = _data((yield _request(unit, owner, name)._replace(timeout=0.1, optional=True)))
     holds = banks.kind_of(part[PART_SOUND]) if part else "patch"
     if area.kind == "sample-set":
         if holds:

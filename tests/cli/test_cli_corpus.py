@@ -94,3 +94,10 @@ async def test_a_performance_shows_its_voices_by_name(corpus):
     async with running(corpus / "dx7ii" / "dx7ii_factory_internal.syx") as screen:
         await screen.type("/kind:performance", "enter", "enter")
         assert "Warm String Section" in screen.text and "Plays voice 1: Warm Stg A" in screen.text
+
+
+def test_active_sensing_recorded_inside_a_full_dump_loses_nothing(cli, corpus, tmp_path):
+    clean = (corpus / "dx7ii" / "dx7ii_half_1-32.syx").read_bytes()
+    (tmp_path / "live.syx").write_bytes(b"\xfe".join(clean[at : at + 937] for at in range(0, len(clean), 937)))
+    assert "active-sensing" in cli("convert", tmp_path / "live.syx", "-o", tmp_path / "out.syx").err
+    assert (tmp_path / "out.syx").read_bytes() == clean

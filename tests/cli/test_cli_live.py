@@ -181,3 +181,17 @@ def test_settings_that_cannot_work_are_refused(cli):
     names = cli("rig", "add", "dx", "--device", "dx7ii", "--out", "sim:", "--names", "none.midnam", status=1)
     assert "none.midnam" in names.err and not cli("rig", "list", "--json").records
     assert "rig add" in cli("simulate", "dx7ii", "--port", "sim:", status=1).err
+
+
+def test_a_transfer_whose_client_has_gone_can_be_cancelled(cli, cable):
+    def transfer():
+        return cli("engine", "status", "--json").records[0]["instruments"][0]["transfer"]
+
+    device = get_device("fantom-g")
+    cable.respond = device.simulator(device.unit()).receive
+    cli("rig", "add", "fg", "--device", "fantom-g", "--out", cable.port, "--rate", 1_000_000)
+    with Client(Home.locate()) as client:
+        client.request("backup", print, to="fg")
+        wait_until(transfer)
+    cli("engine", "cancel")
+    wait_until(lambda: not transfer(), "the end of the transfer")

@@ -25,8 +25,7 @@ TOUR = [
     ("banks", "Nvoyager\n", "128"),
     ("sequence", "4", "Night Bus"),
     ("set-list", "5", "Opener"),
-    ("stage-ready", " ", "locked"),
-    ("stage", " ", "Count in"),
+    ("stage", "  ", "locked"),
 ]
 
 

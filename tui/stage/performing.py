@@ -1,5 +1,6 @@
 """The locked screen of a running show."""
 
+import os
 import time
 from functools import partial
 
@@ -80,9 +81,10 @@ class Performing:
         columns = max(inner.width // 25, 1)
         floor = inner.height - -(-len(show.deck.rig.members) // columns)
         self._instruments(inner.part(0, floor), columns)
-        lines = [
-            (line, "error") for text in (*show.troubles, *cue["problems"]) for line in wrapped(f"! {text}", inner.width)
-        ]
+        # There are two lines for what is wrong, which the set list's folder must not fill.
+        folder = f"{show.path.parent}{os.sep}" if show.setlist else ""
+        problems = (text.removeprefix(folder) for text in (*show.troubles, *cue["problems"]))
+        lines = [(line, "error") for text in problems for line in wrapped(f"! {text}", inner.width)]
         lines = [*lines[:2], *((line, "text") for line in wrapped(cue["notes"][:2000], inner.width) if cue["notes"])]
         coming = 7 if inner.height > 30 else 1
         # The name keeps the room for two lines of letters, unless there is more to read than fits under that.

@@ -19,6 +19,7 @@ class ShowState:
         self.pedals: Record = {"pedals": [], "problems": []}
         #: This terminal has lifted the lock. The show and its pedals go on.
         self.unlocked = False
+        self.starting = False
 
     @property
     def cues(self) -> list[Record]:
@@ -54,8 +55,17 @@ class ShowState:
 
     def go_on_stage(self) -> None:
         self.unlocked = False
-        if not self.live:
-            self.deck.link.request("stage_live", on=True)
+        if self.starting:
+            # The key was pressed again before the engine's answer locked the screen.
+            self.do("next")
+        elif not self.live:
+            self.starting = True
+            self.deck.link.request("stage_live", self._started, self._started, on=True)
+
+    def _started(self, answer: Record | SyxdeckError) -> None:
+        self.starting = False
+        if isinstance(answer, SyxdeckError):
+            raise answer
 
     def instrument(self, name: str) -> tuple[str, str]:
         """Its state in words, and their theme role."""
