@@ -50,7 +50,7 @@ def _say_fields(entry: Entry) -> None:
     anatomy = Unpacked(entry.patch, get_device(entry.patch.device).unit())
     blocks = entry.patch.data
     for index, (label, data) in enumerate(anatomy.sections):
-        say(f"{entry.patch.kind} {entry.slot}, {name_of(entry.patch)}: {label}, unpacked")
+        say(f"{entry.patch.kind} {entry.slot}, {name_of(entry.patch)}: {label}")
         rows = []
         for offset, byte in enumerate(data):
             fields = [

@@ -11,7 +11,7 @@ from syxdeck.library.backups import protect
 from syxdeck.library.bank import Bank, Place, Surroundings
 from syxdeck.library.home import make_folder
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.files import read_bytes, write_atomic
+from syxdeck.midi.files import read_bytes, unused_path, write_atomic
 
 VERSION = 1
 _UNDO_STEPS = 200
@@ -59,7 +59,7 @@ class Workbench:
             left, right = (each and _bank(each) for each in record["banks"])
             self.unsaved = [bool(each and each["unsaved"]) for each in record["banks"]]
         except (SyxdeckError, ValueError, LookupError, TypeError, AttributeError) as error:
-            aside = next(path for n in range(1, 10**6) if not (path := self._path.with_suffix(f".{n}.json")).exists())
+            aside = unused_path(self._path.parent, f"{self._path.stem}.", ".json")
             self._path.replace(aside)
             raise SyxdeckError(f"The last banks could not be reopened ({error}). They are kept as {aside}.") from error
         self.banks = left, right

@@ -1,5 +1,6 @@
 """Reading files up to a limit, and writing them so that a failure loses nothing."""
 
+import itertools
 import os
 import re
 import stat
@@ -66,6 +67,11 @@ def write_atomic(path: Path, data: bytes, *, replace: bool = False) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def unused_path(folder: Path, stem: str, suffix: str) -> Path:
+    """`stem`, the lowest number from 1 that names no file yet, and `suffix`."""
+    return next(path for number in itertools.count(1) if not (path := folder / f"{stem}{number}{suffix}").exists())
 
 
 def safe_name(text: str) -> str:

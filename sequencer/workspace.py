@@ -11,7 +11,7 @@ from pathlib import Path
 from syxdeck.library.home import Home, make_folder
 from syxdeck.library.tomlfile import toml_text
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.files import MAX_FILE_BYTES, read_bytes, safe_name, write_atomic
+from syxdeck.midi.files import MAX_FILE_BYTES, read_bytes, safe_name, unused_path, write_atomic
 from syxdeck.sequencer.song import Song
 from syxdeck.sequencer.songfile import Piece, is_song, parse_piece, piece_bytes, read_piece
 from syxdeck.sequencer.tomltext import has_comments
@@ -25,7 +25,7 @@ def _stamp(path: Path | None) -> int | None:
 
 
 def _free(folder: Path, stem: str, suffix: str) -> Path:
-    return next(path for n in range(1, 10**6) if not (path := make_folder(folder) / f"{stem}-{n}{suffix}").exists())
+    return unused_path(make_folder(folder), f"{stem}-", suffix)
 
 
 class Workspace:

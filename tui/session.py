@@ -15,7 +15,7 @@ from syxdeck.library.draft import Draft
 from syxdeck.library.home import make_folder
 from syxdeck.library.store import Library
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.files import read_bytes, write_atomic
+from syxdeck.midi.files import read_bytes, unused_path, write_atomic
 from syxdeck.tui.panes import Pane, same_source
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ class Session:
         return record, dict(zip(keys, record["panes"], strict=True))
 
     def _set_aside(self) -> str:
-        aside = next(path for n in range(1, 10**6) if not (path := self._path.with_suffix(f".{n}.json")).exists())
+        aside = unused_path(self._path.parent, f"{self._path.stem}.", ".json")
         try:
             return str(self._path.replace(aside))
         except OSError as error:

@@ -11,8 +11,7 @@ from syxdeck.devices.patch import Patch, Placed
 from syxdeck.devices.simulator import Simulator
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.sysex import Payload, is_well_formed
-
-_IDENTITY_REQUEST = bytes.fromhex("F0 7E 7F 06 01 F7")
+from syxdeck.midi.universal import IDENTITY_REQUEST
 
 
 def _patch(message: bytes) -> Patch:
@@ -69,7 +68,7 @@ class Generic(Device):
         return _layout()
 
     def init_patch(self, kind: str) -> Patch:
-        return _patch(_IDENTITY_REQUEST)
+        return _patch(IDENTITY_REQUEST)
 
     def name(self, patch: Patch) -> str:
         from syxdeck.devices.words import describe_sysex

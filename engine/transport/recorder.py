@@ -10,7 +10,7 @@ from syxdeck.engine.transport.player import Player
 from syxdeck.library.home import make_folder
 from syxdeck.midi import smf
 from syxdeck.midi.errors import SyxdeckError
-from syxdeck.midi.files import write_atomic
+from syxdeck.midi.files import unused_path, write_atomic
 from syxdeck.midi.held import Held
 from syxdeck.sequencer.score import hazard_in
 from syxdeck.sequencer.song import SIXTEENTH
@@ -119,6 +119,6 @@ class Recorder:
 
 def _keep(folder: Path, data: bytes) -> Path:
     stamp = time.strftime("%Y-%m-%d-%H%M%S")
-    path = next(path for n in range(1, 10**6) if not (path := make_folder(folder) / f"{stamp}-{n}.mid").exists())
+    path = unused_path(make_folder(folder), f"{stamp}-", ".mid")
     write_atomic(path, data)
     return path
