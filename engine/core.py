@@ -1,9 +1,7 @@
 """The engine without its socket: requests in, MIDI and events out."""
 
-import gc
 import logging
 import os
-import threading
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -18,6 +16,7 @@ from syxdeck.engine.service import Peer, Request, Service
 from syxdeck.engine.stage import Stage
 from syxdeck.engine.transport import Transport
 from syxdeck.engine.wiring import Wiring
+from syxdeck.engine.worker import Worker
 from syxdeck.library.home import Home
 from syxdeck.midi.errors import SyxdeckError
 
@@ -33,10 +32,13 @@ def _build_layouts(devices: Iterable[Device]) -> None:
     for device in devices:
         for kind in device.kinds:
             device.layout(kind)
-            gc.freeze()
 
 
 class Housekeeping(Service):
+    def __init__(self, engine: "Engine") -> None:
+        super().__init__(engine)
+        self._worker = Worker(engine.loop)
+
     def op_hello(self, request: Request, version: int) -> None:
         if version != VERSION:
             raise SyxdeckError("The running engine is from another version of syxdeck. Run `syxdeck engine stop`.")
@@ -56,7 +58,7 @@ class Housekeeping(Service):
     def greet(self, peer: Peer, topic: str) -> None:
         if topic == "rig":
             devices = {instrument.device for instrument in self.engine.wiring.instruments.values()}
-            threading.Thread(target=_build_layouts, args=(devices,), daemon=True).start()
+            self._worker.do(lambda: _build_layouts(devices), lambda _: None, lambda _: None)
             peer.send({"event": "rig", "data": self.engine.rig_status()})
 
     def op_status(self, request: Request) -> None:

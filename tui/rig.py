@@ -38,7 +38,7 @@ class RigState:
     def check_midi_system(self) -> None:
         def report(ports: dict[str, Any]) -> None:
             if ports["problem"] and self._deck.message[1] != "error":
-                self._deck.say("No MIDI system here: files, raw: ports and simulators still work.", "warning")
+                self._deck.say("No MIDI system: files, raw: and sim: still work.", "warning")
 
         if not self.members or not all(":" in member.out[:4] for member in self.members):
             self._deck.link.request("ports", report)

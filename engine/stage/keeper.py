@@ -3,7 +3,7 @@
 import logging
 
 from syxdeck.engine.loop import Loop
-from syxdeck.engine.transport.worker import Worker
+from syxdeck.engine.worker import Worker
 from syxdeck.library.home import Home
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.sequencer.setlist.place import Place, save_place

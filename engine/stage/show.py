@@ -12,7 +12,7 @@ from syxdeck.engine.stage.delivery import FAILED, READY, SENDING, WAITING, Deliv
 from syxdeck.engine.stage.keeper import Keeper
 from syxdeck.engine.stage.plan import Plan, Programme, prepare, stamp
 from syxdeck.engine.transport import Transport
-from syxdeck.engine.transport.worker import Worker
+from syxdeck.engine.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.sequencer.setlist.place import Place
 

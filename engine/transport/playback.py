@@ -14,7 +14,7 @@ from syxdeck.engine.service import Peer, Request, Service
 from syxdeck.engine.transport.follower import Follower
 from syxdeck.engine.transport.player import Player
 from syxdeck.engine.transport.recorder import Recorder
-from syxdeck.engine.transport.worker import Worker
+from syxdeck.engine.worker import Worker
 from syxdeck.midi.errors import SyxdeckError
 from syxdeck.midi.files import read_bytes
 from syxdeck.midi.held import silence

@@ -1,6 +1,6 @@
 import pytest
 
-from syxdeck.engine.transport import worker
+from syxdeck.engine import worker
 
 
 class OnTheSpot:

@@ -13,8 +13,8 @@ from support.stage import cue, keys_played, three_programs, write_setlist, write
 from support.virtual import FakePort, Studio
 from syxdeck.devices.document import open_document
 from syxdeck.devices.registry import get_device
+from syxdeck.engine import worker
 from syxdeck.engine.stage import show
-from syxdeck.engine.transport import worker
 from syxdeck.library.identity import patch_id
 from syxdeck.library.sources import documents, files_under
 from syxdeck.library.store import Library

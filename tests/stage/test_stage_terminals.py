@@ -121,7 +121,7 @@ def test_headless_runs_on_pedals_outlives_its_engine_and_ends_on_a_signal(cli, d
             dx.write(bytes.fromhex("90 24 40"))
             assert show.stdout.readline() == b"Cue 2: Night Drive\n"
             assert dx.take(2) == ["C0 00", "C0 01"]
-            wait_until(lambda: load_place(Home.locate())[1:5:3] == (2, ()), "the cue to be written down")
+            wait_until(lambda: (load_place(Home.locate()) or ())[1:5:3] == (2, ()), "the cue to be written down")
             os.kill(engine_pid(), signal.SIGKILL)
             assert b"started again" in show.stdout.readline()
             wait_until(lambda: "connected" in cli("engine", "status").out, "a new engine")
