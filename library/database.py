@@ -151,6 +151,8 @@ def connect(path: Path) -> sqlite3.Connection:
             if _version(db, path) < len(MIGRATIONS):
                 _migrate(db, path)
             db.execute("PRAGMA synchronous = FULL")
+            # Without this, a commit on macOS may still be in the drive's cache.
+            db.execute("PRAGMA fullfsync = ON")
             db.execute("PRAGMA cache_size = -32000")
         except BaseException:
             db.close()

@@ -52,7 +52,7 @@ class Link:
             (failed or self._deck.complain)(answer)
             return
         # A patch is answered for when it has left, which can be after an edit that was queued behind it.
-        if answer.get("sent") and number > self._reported:
+        if answer.get("sent") and number > self._reported and self._deck.message[1] != "error":
             self._reported = number
             self._deck.say(f"sent {answer['sent']}")
         if then:

@@ -36,9 +36,16 @@ class RigState:
         return self.member(name) is not None and self.states.get(name, {}).get("state") != "offline"
 
     def check_midi_system(self) -> None:
+        deck, opening = self._deck, self._deck.message
+
         def report(ports: dict[str, Any]) -> None:
-            if ports["problem"] and self._deck.message[1] != "error":
-                self._deck.say("No MIDI system: files, raw: and sim: still work.", "warning")
+            if not ports["problem"]:
+                return
+            # The engine takes a moment to start, and what the user has been told meanwhile is not pushed aside.
+            if not deck.message[0] or (deck.message is opening and opening[1] == "text"):
+                deck.say("No MIDI system: files, raw: and sim: still work.", "warning")
+            else:
+                deck.host.after(1, partial(report, ports))
 
         if not self.members or not all(":" in member.out[:4] for member in self.members):
             self._deck.link.request("ports", report)

@@ -195,3 +195,24 @@ def test_a_transfer_whose_client_has_gone_can_be_cancelled(cli, cable):
         wait_until(transfer)
     cli("engine", "cancel")
     wait_until(lambda: not transfer(), "the end of the transfer")
+
+
+def test_a_restore_asks_once_for_each_press_of_write(cli, cable, tmp_path, monkeypatch):
+    device = get_device("fantom-g")
+    simulator, asked = device.simulator(device.unit()), []
+    patches = [device.rename(device.init_patch("patch"), name) for name in ("One", "Two")]
+    write_bank(tmp_path / "two.syx", patches)
+
+    class Player:
+        def readline(self):
+            with Client(Home.locate()) as client:
+                asked.append(client.call("status")["instruments"][0]["transfer"]["prompt"])
+            simulator.press(asked[-1])
+            return "\n"
+
+    cable.respond = simulator.receive
+    monkeypatch.setattr(sys, "stdin", Player())
+    cli("rig", "add", "fg", "--device", "fantom-g", "--out", cable.port, "--rate", 1_000_000)
+    cli("restore", tmp_path / "two.syx", "--to", "fg", "--yes")
+    assert len(asked) == len(set(asked)) == 2
+    assert [simulator.memory()["patch", slot] for slot in (1, 2)] == patches

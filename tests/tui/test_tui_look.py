@@ -117,3 +117,15 @@ def test_wide_letters_and_control_codes_never_break_a_line(tmp_path, width):
     Sheet(cells).text(3, 0, "歌歌歌歌歌", width=width)
     [line] = cells.lines()
     assert cell_len(line) == 10 and line.isprintable()
+
+
+async def test_news_of_a_missing_midi_system_waits_for_the_status_line(monkeypatch):
+    monkeypatch.setenv("SYXDECK_MIDI_API", "none")
+    async with running() as screen:
+        await screen.press("a")
+        answered = []
+        screen.deck.link.request("status", answered.append)
+        await screen.until(lambda: answered, "the engine")
+        assert "Audition on selection is off" in screen.text
+        await screen.press("6")
+        await screen.sees("No MIDI system")
