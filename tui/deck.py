@@ -46,7 +46,7 @@ class Deck:
         self.host, self.home = host, home
         self.dialogs: list[Dialog] = []
         #: The status line's text and theme role.
-        self.message = ("", "text")
+        self.message = self._opening_message = ("", "text")
         #: Short state for the right end of the top line, by owner.
         self.indicators: dict[str, str] = {}
         #: The engine's topics that are followed on every screen, each with who gets them.
@@ -87,11 +87,12 @@ class Deck:
         self.view_name = screen or (last_screen if last_screen in VIEWS and not files else self.view_name)
         self._follow()
         self.guarded(self.view.shown)
+        self._opening_message = self.message
 
     def settle(self) -> None:
         """What can wait until the first frame is up."""
         self.link.connect()
-        self.rig.check_midi_system()
+        self.rig.check_midi_system(self._opening_message)
         if self.settings.keys:
             from syxdeck.tui.help import check_remapped_keys
 

@@ -35,8 +35,9 @@ class RigState:
         """True too while the engine has not yet said."""
         return self.member(name) is not None and self.states.get(name, {}).get("state") != "offline"
 
-    def check_midi_system(self) -> None:
-        deck, opening = self._deck, self._deck.message
+    def check_midi_system(self, opening: tuple[str, str]) -> None:
+        """`opening` is the status line of the first frame."""
+        deck = self._deck
 
         def report(ports: dict[str, Any]) -> None:
             if not ports["problem"]:
