@@ -61,8 +61,9 @@ class SyxdeckApp(App[None], inherit_bindings=False):
             self._driver.flush()
 
     def _do(self, task: Callable[[], object]) -> None:
+        asked = self.deck.link.asked
         self.deck.guarded(task)
-        self.surface.schedule()
+        self.surface.schedule(give_way=self.deck.link.asked != asked)
 
     def post(self, task: Callable[[], object]) -> None:
         with suppress(RuntimeError):  # The app has ended.

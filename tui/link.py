@@ -25,7 +25,9 @@ class Link:
         self._waiting: list[tuple[Callable[[], None], Failed | None]] | None = None
         self._topics: set[str] = set()
         self._closing = self._was_playing = False
-        self._asked = self._reported = 0
+        #: How many requests have been made.
+        self.asked = 0
+        self._reported = 0
         #: The engine's process, which changes when it has been restarted.
         self.pid: int | None = None
         self._last_loss = -_STEADY_SECONDS
@@ -33,8 +35,8 @@ class Link:
     def request(self, op: str, then: Then | None = None, failed: Failed | None = None, /, **args: Any) -> None:
         """Errors go to the status line unless `failed` takes them; so do warnings."""
         if self._client:
-            self._asked += 1
-            self._client.request(op, partial(self._answered, self._asked, then, failed), **args)
+            self.asked += 1
+            self._client.request(op, partial(self._answered, self.asked, then, failed), **args)
             return
         self.connect()
         assert self._waiting is not None

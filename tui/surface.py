@@ -15,7 +15,7 @@ from syxdeck.tui.sheet import Cells
 
 # Moving the cursor and setting a style cost more bytes than painting over a gap this narrow.
 _GAP = 8
-# Drawing waits this long, which leaves the processor to the engine until an edit is out.
+# After a request, drawing waits this long, which leaves the processor to the engine until the edit is out.
 _PAUSE = 0.003
 
 
@@ -51,11 +51,11 @@ class Surface(Widget):
         self._scheduled = False
         self._link_free = 0.0
 
-    def schedule(self) -> None:
+    def schedule(self, *, give_way: bool) -> None:
         """Draw again soon, once for all that has happened by then."""
         if not self._scheduled and self.is_attached:
             self._scheduled = True
-            wait = max(self._link_free - time.monotonic(), _PAUSE)
+            wait = max(self._link_free - time.monotonic(), _PAUSE if give_way else 0)
             asyncio.get_running_loop().call_later(wait, self.call_later, self._redraw)
 
     def _redraw(self) -> None:
