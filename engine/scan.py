@@ -11,6 +11,10 @@ from syxdeck.engine.scratch import scratch_home
 from syxdeck.midi.errors import SyxdeckError
 
 
+def _model(answer: Result | SyxdeckError | None) -> str | None:
+    return answer["model"] if isinstance(answer, dict) else None
+
+
 def scan(ports: Sequence[str]) -> Iterator[tuple[str, Device, str]]:
     """(port, device, model) for each model that answers on a port at its factory device number."""
     candidates = [(port, device) for port in ports for device in instruments() if device.answers]
@@ -21,10 +25,14 @@ def scan(ports: Sequence[str]) -> Iterator[tuple[str, Device, str]]:
         for number, (port, device) in enumerate(candidates):
             add_member(home.rig, {"name": str(number), "device": device.id, "out": port})
         with Client(home) as client:
-            for number in range(len(candidates)):
-                client.request("detect", partial(answers.__setitem__, number), to=str(number))
-            while len(answers) < len(candidates):
-                client.pump()
+            # The first round opens the ports, and JACK may lose or hold up a reply while its graph is changing.
+            for _ in range(2):
+                silent = [number for number in range(len(candidates)) if not _model(answers.get(number))]
+                for number in silent:
+                    answers.pop(number, None)
+                    client.request("detect", partial(answers.__setitem__, number), to=str(number))
+                while len(answers) < len(candidates):
+                    client.pump()
     for number, (port, device) in enumerate(candidates):
-        if isinstance(answer := answers[number], dict) and answer["model"]:
-            yield port, device, answer["model"]
+        if model := _model(answers[number]):
+            yield port, device, model

@@ -140,10 +140,13 @@ class Transfer:
             self._timer.cancel()
         port, member = self._instrument.input.port, self._instrument.member
         unseen = self._ask.size / member.rate if port and port.whole_messages else 0
-        self._timer = self._instrument.loop.later(self._ask.timeout + unseen, self._time_out)
+        loop = self._instrument.loop
+        # Posted, so that a reply which arrived while the engine was held up is taken first.
+        self._timer = timer = loop.later(self._ask.timeout + unseen, lambda: loop.post(lambda: self._time_out(timer)))
 
-    def _time_out(self) -> None:
-        assert self._ask
+    def _time_out(self, timer: Timer) -> None:
+        if timer is not self._timer or not self._ask:
+            return
         member = self._instrument.member
         silence = TransferError(
             f"{member.name} did not answer in {self._ask.timeout:g} s. "
