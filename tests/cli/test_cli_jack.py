@@ -1,5 +1,6 @@
 """Real rtmidi ports, on a JACK dummy server, against `syxdeck simulate`."""
 
+import fcntl
 import os
 import subprocess
 import sys
@@ -23,8 +24,16 @@ def syxdeck(*words, status=0):
     return done.stdout + done.stderr
 
 
+@pytest.fixture
+def alone(tmp_path_factory):
+    """Clients of one name fail to connect when two JACK servers run at once, so parallel tests take turns."""
+    with (tmp_path_factory.getbasetemp().parent / "syxdeck-jack.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 @pytest.fixture(autouse=True)
-def jack(monkeypatch, home):
+def jack(alone, monkeypatch, home):
     name = f"syxdeck-test-{os.getpid()}"
     for variable, value in (("JACK_DEFAULT_SERVER", name), ("JACK_NO_START_SERVER", "1"), ("SYXDECK_MIDI_API", "jack")):
         monkeypatch.setenv(variable, value)
